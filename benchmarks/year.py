@@ -3,11 +3,15 @@
 import subprocess
 import sys
 from pathlib import Path
+from statistics import mean
 from tempfile import TemporaryDirectory
 from time import perf_counter
 
 import suc
 from benchmarks.rolling import Options
+
+PAIRS = 3
+"""A shared machine's speed drifts by more than the workers' overhead, so one and two workers take turns."""
 
 
 def timed(*arguments: object) -> float:
@@ -21,11 +25,16 @@ def main(options: Options) -> None:
         files = [Path(name) / f"{workers}.nc" for workers in (1, 2)]
         hour = [timed("run", "gb2030", "--hours", 1, "-o", files[0], "--force") for _ in range(3)]
         print(f"suc --help takes {timed('--help'):.2f} s. With the fit cached, one hour takes {hour[-1]:.1f} s.")
-        one, two = (timed("run", "gb2030", "-o", file, "--force", "--workers", file.stem) for file in files)
+        pairs = [
+            [timed("run", "gb2030", "-o", file, "--force", "--workers", file.stem) for file in files]
+            for _ in range(PAIRS)
+        ]
         audits = [timed("verify", file) for file in files]
         serial, parallel = map(suc.open_results, files)
+    one, two = map(mean, zip(*pairs, strict=True))
     change = float(parallel["cost"].sum() / serial["cost"].sum() - 1)
     print(f"A year takes {one:.0f} s on one worker and {two:.0f} s on two: {one / two:.2f} times as fast.")
+    print("Pair by pair:", "; ".join(f"{a:.0f} s and {b:.0f} s, {a / b:.2f}" for a, b in pairs))
     print(f"Both pass the audit, which takes {audits[0]:.1f} s ({audits[0] / one:.1%}). Costs differ by {change:+.3%}.")
     print(
         f"{int(serial['secure'].sum()):,} hours are secure, and {float((serial['mip_gap'] <= 0.005).mean()):.2%} "

@@ -7,8 +7,9 @@ import numpy as np
 
 from suc.arrays import Array, Mask
 from suc.frequency.dynamics import Island, Points, simulate
+from suc.frequency.facets import grow, retune
 from suc.frequency.reach import Rays
-from suc.frequency.regression import Evidence, Form, refit, regress
+from suc.frequency.regression import Evidence, Form, regress, waste_of
 from suc.frequency.rows import Family, Sheet, supply
 
 _EDGE_SAMPLES = 800
@@ -16,7 +17,14 @@ _INSIDE_SAMPLES = 200
 _CHECK_RAYS = 8000
 _CHECKS = 4
 _MARGIN = (0.001, 0.005)
-"""The least and the most of the secured loss that is given up at the end, according to how the last check went."""
+"""The least and the most of the secured loss that a sheet gives up at the end, according to how its last check went."""
+_SURVEY_RAYS = 24_000
+_SURVEY_POINTS = 5000
+_SURVEYS = (grow, grow, retune, retune, retune, retune)
+"""What is done to facets after each survey of their boundary."""
+_FACET_MARGIN = 0.003
+_BINDING = 1.001
+"""Rows bind where they secure at most this many times the loss."""
 
 
 @dataclass(frozen=True)
@@ -53,10 +61,28 @@ class Boundary:
         return rays, np.where(holds(rays.at(0)), 0, position)
 
     def fit(self, blank: Family, form: Form, wider: "Boundary", random: np.random.Generator) -> Family | None:
-        """Fill in a family's sheets, or return None if no reachable point is unsafe.
+        """Fill in a family's rows, or return None if no reachable point is unsafe."""
+        if (evidence := self._sample(wider, random)) is None:
+            return None
+        family = replace(blank, sheet=regress(evidence, form))
+        finish = self._facet if waste_of(family.rows, evidence) > form.target else self._mend
+        sheet, margin = finish(family, evidence, form, random)
+        return replace(blank, sheet=Sheet(*(part * (1 - margin) for part in sheet)))
 
-        Where the other rows hide most of the boundary, too little of it shows to fit, and `wider` supplies the rest.
-        """
+    def margins(self, family: Family, count: int, random: np.random.Generator) -> Array:
+        """Return the limit less its simulated value, at fresh points on the family's own boundary."""
+        found = np.zeros(0)
+        for _ in range(20):
+            rays, start = self.entries(2 * count, random, family)
+            points = rays.at(start)
+            binding = np.flatnonzero(family.secured(points) <= points.loss.sum(axis=1) * _BINDING)
+            found = np.concatenate([found, self.value - self.measure(points.take(binding[: count - len(found)]))])
+            if len(found) == count:
+                break
+        return found
+
+    def _sample(self, wider: "Boundary", random: np.random.Generator) -> Evidence | None:
+        """Where the other rows hide most of the boundary, too little shows to fit, and `wider` supplies the rest."""
         rays, start = self.entries(_CHECK_RAYS, random)
         if (safe := self.is_safe(rays.at(start))).all():
             return None
@@ -73,31 +99,47 @@ class Boundary:
                 lambda cut: self.is_safe(ends._replace(loss=ends.loss * (1 - cut[:, None]))), 0 * ends.loss[:, 0], 12
             )
             edge = np.vstack([edge, _shares(ends) / np.maximum(1 - cut, 1e-3)[:, None]])
+        return Evidence(edge, unsafe, inside)
 
-        evidence = Evidence(edge, unsafe, inside)
-        sheets, margin = regress(evidence, form), _MARGIN[0]
+    def _mend(self, family: Family, evidence: Evidence, form: Form, random: np.random.Generator) -> tuple[Sheet, float]:
+        """Simulate fresh points on a sheet, and fit it again with those that fail. Return it, and its margin."""
+        margin = _MARGIN[0]
         for _ in range(_CHECKS):
-            family = replace(blank, sheets=tuple(sheets))
             rays, start = self.entries(_CHECK_RAYS, random, family)
             failures = np.vstack(self._onwards(rays, start, self.is_safe(rays.at(start))))
             margin = np.clip((failures @ family.rows.T).min(axis=1).max(initial=1) - 1, *_MARGIN)
             if not len(failures):
                 break
             evidence = evidence._replace(unsafe=np.vstack([evidence.unsafe, failures]))
-            sheets = refit(sheets, evidence, form)
-        return replace(blank, sheets=tuple(Sheet(*(part * (1 - margin) for part in sheet)) for sheet in sheets))
+            family = replace(family, sheet=regress(evidence, form))
+        return family.sheet, margin
 
-    def margins(self, family: Family, count: int, random: np.random.Generator) -> Array:
-        """Return the limit less its simulated value, at fresh points on the family's own boundary."""
-        found = np.zeros(0)
-        for _ in range(20):
-            rays, start = self.entries(2 * count, random, family)
-            points = rays.at(start)
-            binding = np.flatnonzero(family.secured(points) <= points.loss.sum(axis=1) * (1 + 1e-3))
-            found = np.concatenate([found, self.value - self.measure(points.take(binding[: count - len(found)]))])
-            if len(found) == count:
-                break
-        return found
+    def _facet(
+        self, family: Family, evidence: Evidence, form: Form, random: np.random.Generator
+    ) -> tuple[Sheet, float]:
+        """Turn a sheet that gives too much away into facets. Return them, and their margin."""
+        for improve in _SURVEYS:
+            evidence = Evidence(*map(np.vstack, zip(evidence, self._survey(family, random), strict=True)))
+            family = replace(family, sheet=Sheet.of(improve(family.rows, evidence, form)))
+        return family.sheet, _FACET_MARGIN
+
+    def _survey(self, family: Family, random: np.random.Generator) -> Evidence:
+        """Simulate the fresh points where a family is tightest, and find the loss that each can really bear.
+
+        So near the boundary, one secant step does the work of a bisection.
+        """
+        rays, start = self.entries(_SURVEY_RAYS, random, family)
+        points = rays.at(start)
+        slack = np.maximum(family.secured(points) / points.loss.sum(axis=1), _BINDING)
+        nearest = np.argsort(slack, kind="stable")[:_SURVEY_POINTS]
+        points = points.take(nearest)
+        value = self.measure(points)
+        edge = np.isfinite(value) & ((slack[nearest] == _BINDING) | (value > self.value))
+        near = points.take(edge)
+        slope = (self.measure(near._replace(loss=near.loss * 1.01)) - value[edge]) / 0.01
+        borne = np.clip(1 + (self.value - value[edge]) / np.maximum(slope, 1e-9), 0.5, 2)
+        shares, unsafe = _shares(points), value > self.value
+        return Evidence(shares[edge] / borne[:, None], shares[unsafe], shares[~edge & ~unsafe])
 
     def _inside(self, rays: Rays, start: Array, random: np.random.Generator) -> Array:
         """Return safe points, each with its loss raised towards the boundary, which the rows should not cut off."""

@@ -57,7 +57,10 @@ class Fitter:
         wanted = list(dict.fromkeys([*first, *nadirs, *wanted]))
         for at, limit, region in wanted:
             if problems[at].reach.loss[1] > 0:
-                blank, form = Family(at, limit, (), True, region), self._form(problems[at], limit)
+                blank, form = (
+                    Family(at, limit, Sheet.of(np.zeros((0, 0))), True, region),
+                    self._form(problems[at], limit),
+                )
                 narrow, wide = self.boundary(blank, families), self.boundary(blank, self._exact)
                 family = narrow.fit(blank, form, wide, np.random.default_rng(0))
                 families += [family] if family else []
@@ -93,7 +96,8 @@ class Fitter:
             reach = replace(reach, loss=(reach.loss[0] if reach.loss[0] <= most else most / 2, most))
         draw = partial(draw_rays, reach, floor=floor, inertia_per_mw=self._inertia_per_mw(problem))
         value = problem.limits[family.limit]
-        return Boundary(problem.island, family.limit, value, family.region, self._uniform, draw, allowed)
+        island = problem.island if family.limit == "rocof" else replace(problem.island, rocof_window_s=0)  # Quicker.
+        return Boundary(island, family.limit, value, family.region, self._uniform, draw, allowed)
 
     def _restricts(self, family: Family, problem: Problem) -> bool:
         """Whether another event's rows always hold, and can be evaluated at this event's points."""
@@ -116,12 +120,12 @@ class Fitter:
         if "rocof" in limits and not island.rocof_window_s:
             counted = np.ones(regions) if self._uniform else np.eye(regions)[problem.reach.region]
             row = make_row(counted * 2 * limits["rocof"] / island.nominal_hz, 0 * services, 0)
-            yield Family(position, "rocof", (Sheet(row[None], row[None][:0]),))
+            yield Family(position, "rocof", Sheet.of(row[None]))
         # Frequency settles at the quasi-steady state, so the nadir's limit bounds that too.
         if settled := [(limits[name], name) for name in ("qss", "nadir") if name in limits]:
             depth, name = min(settled, key=lambda pair: pair[0])
             row = make_row(np.zeros(regions), services, depth)
-            yield Family(position, name, (Sheet(row[None], row[None][:0]),))
+            yield Family(position, name, Sheet.of(row[None]))
 
     def _stands_for_exact(self, problem: Problem, region: int | None) -> bool:
         """Over a window, the faulted region's RoCoF has no exact row, and its fit takes that row's place."""

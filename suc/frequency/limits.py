@@ -60,7 +60,7 @@ def fit_limits(case: Case, profiles: Profiles) -> Limits:
         return [asdict(family) for family in _fitter(case, problems).fit()]
 
     stored = cached("limits", _fit_key(case, problems), fit) if problems else []
-    families = [Family(**{**one, "sheets": tuple(map(_sheet, one["sheets"]))}) for one in stored]
+    families = [Family(**{**one, "sheet": _sheet(one["sheet"])}) for one in stored]
     return Limits(families, [problem.event for problem in problems], damping_rates(case))
 
 
@@ -77,7 +77,7 @@ def fresh_margins(case: Case, profiles: Profiles, limits: Limits, count: int, se
 
 def _sheet(stored: list[Any]) -> Sheet:
     rows = np.array(stored[0])
-    return Sheet(rows, np.reshape(stored[1], (len(rows) - 1, rows.shape[1])))
+    return Sheet(rows, np.reshape(stored[1], (-1, rows.shape[1])))
 
 
 def _fitter(case: Case, problems: list[Problem]) -> Fitter:

@@ -11,13 +11,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from suc.arrays import Array, Indices, Mask
+from suc.arrays import Array, Mask
 from suc.errors import RunError
 from suc.frequency.rows import Sheet
 
-_MOST_SHEETS = 4
-_LEAST_SAMPLES = 40
-_INSIDE_SAMPLES = 200
+LEAST_WEIGHT = -0.5
+"""Of a weight that may be negative."""
 
 
 class Evidence(NamedTuple):
@@ -42,62 +41,16 @@ class Form:
     signed: Mask
     """The free weights that may be negative."""
     target: float
-    """The mean share of the loss that one sheet may give away before another is tried."""
+    """The mean share of the loss that the rows may give away before they are turned into facets."""
 
 
-def regress(evidence: Evidence, form: Form) -> list[Sheet]:
-    """Fit one sheet. While that gives too much away, split the worst sheet's samples in the way that helps most."""
-    sheets = [_fit_sheet(evidence, form)]
-    while len(sheets) < _MOST_SHEETS and (waste := _waste(sheets, evidence)) > form.target:
-        secured = _secured(sheets, evidence.edge)
-        owner, other = secured.argmin(axis=1), _secured(sheets, evidence.unsafe).argmin(axis=1)
-        worst = int(np.bincount(owner, 1 - secured.min(axis=1)).argmax())
-        trials = []
-        for feature in form.ties.T:
-            value = evidence.edge @ feature
-            for cut in np.quantile(value[owner == worst], [0.15, 0.5]):
-                low, low_other = (
-                    (owner == worst) & (value <= cut),
-                    (other == worst) & (evidence.unsafe @ feature <= cut),
-                )
-                if min(low.sum(), (owner == worst).sum() - low.sum()) >= _LEAST_SAMPLES:
-                    owners = np.where(low, len(sheets), owner), np.where(low_other, len(sheets), other)
-                    halves = [_fit_share(evidence, form, *owners, share) for share in (worst, len(sheets))]
-                    trials.append([*sheets[:worst], *sheets[worst + 1 :], *halves])
-        best = min(trials, key=lambda trial: _waste(trial, evidence), default=sheets)
-        best = refit(refit(best, evidence, form), evidence, form)
-        if _waste(best, evidence) > 0.92 * waste:
-            break
-        sheets = best
-    return sheets
-
-
-def refit(sheets: list[Sheet], evidence: Evidence, form: Form) -> list[Sheet]:
-    """Give each sample to the sheet that is tightest there, and fit the sheets again."""
-    owner, other = (_secured(sheets, points).argmin(axis=1) for points in evidence[:2])
-    kept = [sheet for sheet in range(len(sheets)) if (owner == sheet).any()]
-    if len(kept) < len(sheets):
-        return refit([sheets[sheet] for sheet in kept], evidence, form)
-    return [_fit_share(evidence, form, owner, other, share) for share in kept]
-
-
-def _secured(sheets: list[Sheet], points: Array) -> Array:
-    return np.column_stack([(points @ sheet.rows.T).min(axis=1) for sheet in sheets])
-
-
-def _waste(sheets: list[Sheet], evidence: Evidence) -> float:
+def waste_of(rows: Array, evidence: Evidence) -> float:
+    """Return the share of the loss that rows fail to secure at safe points, for each sample of the boundary."""
     safe = np.vstack([evidence.edge, evidence.inside])
-    return float(np.maximum(1 - _secured(sheets, safe).min(axis=1), 0).sum() / len(evidence.edge))
+    return float(np.maximum(1 - (safe @ rows.T).min(axis=1), 0).sum() / len(evidence.edge))
 
 
-def _fit_share(evidence: Evidence, form: Form, owner: Indices, other: Indices, share: int) -> Sheet:
-    """The other sheets' boundary samples are safe points that this one should not cut off."""
-    foreign = evidence.edge[owner != share][:_INSIDE_SAMPLES]
-    inside = np.vstack([evidence.inside, foreign])
-    return _fit_sheet(Evidence(evidence.edge[owner == share], evidence.unsafe[other == share], inside), form)
-
-
-def _fit_sheet(evidence: Evidence, form: Form) -> Sheet:
+def regress(evidence: Evidence, form: Form) -> Sheet:
     from scipy.optimize import linprog
 
     late = evidence.edge @ form.tests.T < 1
@@ -109,7 +62,7 @@ def _fit_sheet(evidence: Evidence, form: Form) -> Sheet:
     )
     scale = np.abs(np.vstack([near, far, inside])).mean(axis=0)
     free, extra = form.ties.shape[1], len(inside)
-    low = np.concatenate([np.where(form.signed, -0.5, 0), np.zeros(len(tests)), [0.02], np.zeros(extra)])
+    low = np.concatenate([np.where(form.signed, LEAST_WEIGHT, 0), np.zeros(len(tests)), [0.02], np.zeros(extra)])
     high = np.full(len(low), np.inf)
     low[np.flatnonzero(scale == 0)] = high[np.flatnonzero(scale == 0)] = 0
     scale = np.where(scale > 0, scale, 1)

@@ -1,7 +1,6 @@
 """Linear limits. Each row reads: the loss that inertia, response and damping can secure ≥ the loss."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -11,11 +10,16 @@ from suc.frequency.dynamics import Points
 
 
 class Sheet(NamedTuple):
-    """A row for each interval in which the nadir can come. Both arrays are by the columns of `supply`."""
+    """Rows that must all hold. Both arrays are by the columns of `supply`."""
 
     rows: Array
     tests: Array
-    """One fewer than the rows. Test j secures the loss if the nadir comes in interval j or before."""
+    """None, or else row j is for the nadir's interval j, and test j secures the loss if it comes then or before."""
+
+    @staticmethod
+    def of(rows: Array) -> "Sheet":
+        """Return a sheet whose rows are tied to no interval."""
+        return Sheet(rows, rows[:0])
 
 
 @dataclass(frozen=True)
@@ -26,15 +30,14 @@ class Family:
     """A position in `events_of(case)`."""
     limit: str
     """`nadir`, `rocof` or `qss`."""
-    sheets: tuple[Sheet, ...]
-    """One, unless the boundary also curves in ways that the nadir's time does not explain."""
+    sheet: Sheet
     fitted: bool = False
     region: int | None = None
     """The one region of the island that it was fitted to, if not all."""
 
-    @cached_property
+    @property
     def rows(self) -> Array:
-        return np.vstack([sheet.rows for sheet in self.sheets])
+        return self.sheet.rows
 
     def secured(self, points: Points) -> Array:
         """Return the largest loss that the rows allow at each point."""

@@ -37,11 +37,10 @@ def add_security(model: Model, case: Case, limits: Limits, peak_demand: Array | 
             shortfall = model.shortfall[node, position]
             needed = loss - shortfall + (model.tightening[position] if node == 0 else 0)
             model.penalties[node].append(case.penalties.shortfall_price * shortfall)
-            for sheet in family.sheets:
-                if big_m and len(sheet.tests):
-                    rows += _interval_rows(model, sheet, supply, needed, big_m[position])
-                else:
-                    rows += [_weigh(row, supply) >= needed for row in sheet.rows]
+            if big_m and len(family.sheet.tests):
+                rows += _interval_rows(model, family.sheet, supply, needed, big_m[position])
+            else:
+                rows += [_weigh(row, supply) >= needed for row in family.rows]
         for position, relation in enumerate(rows):
             model.frequency_limit[node, position] = relation
 

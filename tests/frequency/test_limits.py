@@ -1,6 +1,7 @@
 """The fitted limits, against simulation and against closed forms."""
 
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -24,9 +25,17 @@ def least_inertia(limits, response, demand):
     return max((100 - supplied) / row["inertia"][0] for row, supplied in zip(rows, rest, strict=True))
 
 
-@pytest.mark.parametrize(("nadir", "mean_hz"), [("binary", 0.025), ("convex", 0.012)])
-def test_the_gb_nadir_limit_is_never_unsafe_and_hugs_the_boundary(nadir, mean_hz):
-    case = suc.load_case("gb2030", {"security.nadir": nadir})
+@pytest.mark.parametrize(
+    ("name", "overrides", "mean_hz"),
+    [
+        ("gb2030", {}, 0.025),
+        ("gb2030", {"security.nadir": "convex"}, 0.012),
+        ("gb2030", {"security.contingencies.england_loss": None}, 0.015),
+        (Path(__file__).parents[2] / "scenarios" / "all_features.yaml", {}, 0.03),
+    ],
+)
+def test_the_gb_nadir_limit_is_never_unsafe_and_hugs_the_boundary(name, overrides, mean_hz):
+    case = suc.load_case(name, overrides)
     limits = fit_limits(case, profiles := load_profiles(case))
     found = zip(limits.families, fresh_margins(case, profiles, limits, 2000, seed=7), strict=True)
     nadirs = [margins for family, margins in found if family.fitted and family.limit == "nadir"]

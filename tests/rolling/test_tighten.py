@@ -17,9 +17,7 @@ def run_loosened(case, factor):
     inputs = prepare_inputs(case)
     limits = fit_limits(case, inputs.profiles)
     families = [
-        replace(one, sheets=tuple(Sheet(*(factor * part for part in sheet)) for sheet in one.sheets))
-        if one.fitted
-        else one
+        replace(one, sheet=Sheet(*(factor * part for part in one.sheet))) if one.fitted else one
         for one in limits.families
     ]
     return simulate_hours(inputs, replace(limits, families=families))
