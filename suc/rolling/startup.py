@@ -12,6 +12,14 @@ from types import ModuleType
 _UNUSED = ("scipy.stats", "scipy.integrate", "scipy.spatial")
 
 
+def start_command(workers: int) -> None:
+    if workers > 1:
+        from suc.rolling.forking import start_fork_server
+
+        start_fork_server()
+    load_engine(needs_dask=workers > 1)
+
+
 def load_engine(needs_dask: bool) -> None:
     if not needs_dask:
         sys.modules.setdefault("dask", None)  # type: ignore[arg-type]  # xarray loads dask whenever it can find it.

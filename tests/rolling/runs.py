@@ -90,10 +90,10 @@ def _arrange(accident, count):
 
 if __name__ == "__main__":
     from suc.cli.main import main
-    from suc.rolling.startup import load_engine
+    from suc.rolling.startup import start_command
 
     signal.signal(signal.SIGINT, signal.default_int_handler)  # A shell's background job inherits it as ignored.
-    load_engine(needs_dask="--workers" in sys.argv)
+    start_command(workers=2 if "--workers" in sys.argv else 1)
     name, _, number = sys.argv[1].partition(":")
     _arrange(name, int(number))
     main(sys.argv[2:])
