@@ -15,7 +15,7 @@ WHOLE = 1e-6
 _MOST_STEPS = 60
 _MOST_PATTERNS = 8
 _HOPELESS = 0.01
-"""When the first two dives miss the gap by this much, the bound is at fault, and more dives do not pay."""
+"""When the first two dives miss the gap by this much, the bound is at fault, and only one more dive pays."""
 
 
 def is_fractional(values: Array) -> Mask:
@@ -34,6 +34,11 @@ def round_together(units: Array, sizes: Array, slack: float) -> Array:
     raised = np.empty(units.shape, dtype=bool)
     np.put_along_axis(raised, order, missing > (slack + 100 * WHOLE) * ranked, axis=1)
     return whole + (raised & is_fractional(units))
+
+
+def round_nearest(units: Array) -> Array:
+    """Round to the nearest whole number, but never to none: a sliver of a lone unit is there for its region's sake."""
+    return np.maximum(np.floor(units + 0.5), units > WHOLE)
 
 
 def _round_each(units: Array, up: Mask) -> Array:
@@ -78,6 +83,8 @@ class Rounder:
                 yield solution
             best = min((one.objective for one in found), default=relaxed.objective)
             if len(tried) >= 2 and relative_gap(best, relaxed.objective) > gap + _HOPELESS:
+                if solution := self._dive(lp, instance, relaxed, round_nearest(units)):
+                    yield solution
                 return
 
     def _spliced(self, instance: Instance, found: list[Solution]) -> Array | None:

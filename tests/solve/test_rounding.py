@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import suc
 from suc.rolling.state import initial_state
 from suc.solve.highs import Lp, branch_and_cut
-from suc.solve.rounding import Rounder, is_fractional, round_together
+from suc.solve.rounding import Rounder, is_fractional, round_nearest, round_together
 from tests.cases import audited, everything, planner_for
 
 
@@ -36,6 +36,10 @@ def test_rounding_together_keeps_capacity_to_within_a_unit(fleet, slack):
     assert -(slack + 1e-3) <= (whole - units) @ sizes / sizes.max() <= 1
 
 
+def test_rounding_to_the_nearest_keeps_a_lone_unit():
+    assert round_nearest(np.array([0, 1e-9, 0.05, 0.9, 2.08, 2.6])).tolist() == [0, 0, 1, 1, 2, 3]
+
+
 @pytest.fixture(params=[0, 2, 3])
 def relaxation(request):
     """An hour with no lattice cuts, so that there is much to round."""
@@ -58,6 +62,15 @@ def test_every_dive_is_a_whole_number_solution(relaxation):
         assert np.maximum(instance.row_lower - activity, activity - instance.row_upper).max() < 1e-6
         assert np.maximum(instance.lower - found.columns, found.columns - instance.upper).max() < 1e-6
         assert relaxed.objective <= found.objective == pytest.approx(instance.cost @ found.columns + instance.offset)
+
+
+def test_a_hopeless_hour_ends_with_one_more_dive(relaxation):
+    matrix, instance, relaxed, rounder, _ = relaxation
+    (lp := Lp(matrix.rows)).load(instance)
+    *first, last = rounder.dives(lp, instance, lp.solve(), gap=-1)
+    assert len(first) == 2
+    assert not is_fractional(last.columns[matrix.integer]).any()
+    assert last.objective >= relaxed.objective
 
 
 def test_the_neighbourhood_holds_the_rounding_and_frees_every_fraction(relaxation):
