@@ -23,6 +23,9 @@ _SURVEY_POINTS = 5000
 _SURVEYS = (grow, grow, retune, retune, retune, retune)
 """What is done to facets after each survey of their boundary."""
 _FACET_MARGIN = 0.003
+_REPEATING = 0.99
+_OFTEN = 0.05
+"""A facet repeats the other rows if it often refuses points on them, yet always secures `_REPEATING` of the loss."""
 _BINDING = 1.001
 """Rows bind where they secure at most this many times the loss."""
 
@@ -65,8 +68,9 @@ class Boundary:
         if (evidence := self._sample(wider, random)) is None:
             return None
         family = replace(blank, sheet=regress(evidence, form))
-        finish = self._facet if waste_of(family.rows, evidence) > form.target else self._mend
-        sheet, margin = finish(family, evidence, form, random)
+        if waste_of(family.rows, evidence) > form.target:
+            return self._without_repeats(self._facet(family, evidence, form, random), random)
+        sheet, margin = self._mend(family, evidence, form, random)
         return replace(blank, sheet=Sheet(*(part * (1 - margin) for part in sheet)))
 
     def margins(self, family: Family, count: int, random: np.random.Generator) -> Array:
@@ -114,14 +118,28 @@ class Boundary:
             family = replace(family, sheet=regress(evidence, form))
         return family.sheet, margin
 
-    def _facet(
-        self, family: Family, evidence: Evidence, form: Form, random: np.random.Generator
-    ) -> tuple[Sheet, float]:
-        """Turn a sheet that gives too much away into facets. Return them, and their margin."""
+    def _facet(self, family: Family, evidence: Evidence, form: Form, random: np.random.Generator) -> Family:
+        """Turn a sheet that gives too much away into facets, less their margin."""
         for improve in _SURVEYS:
             evidence = Evidence(*map(np.vstack, zip(evidence, self._survey(family, random), strict=True)))
             family = replace(family, sheet=Sheet.of(improve(family.rows, evidence, form)))
-        return family.sheet, _FACET_MARGIN
+        return replace(family, sheet=Sheet.of(family.rows * (1 - _FACET_MARGIN)))
+
+    def _without_repeats(self, family: Family, random: np.random.Generator) -> Family:
+        """Drop facets that only repeat the other rows, if simulation shows that this admits no unsafe point.
+
+        Their margin would refuse whole units that meet an exact row exactly, and so cost a unit in every such hour.
+        """
+        rays, start = self.entries(_CHECK_RAYS, random)
+        secured = _shares(rays.at(start)) @ family.rows.T
+        needed = (secured < _REPEATING).any(axis=0) | ((secured < 1).sum(axis=0) <= _OFTEN * len(secured))
+        if needed.all() or not needed.any():
+            return family
+        fewer = replace(family, sheet=Sheet.of(family.rows[needed]))
+        rays, start = self.entries(_SURVEY_RAYS, random, fewer)
+        points = rays.at(start)
+        admitted = family.secured(points) < points.loss.sum(axis=1) * (1 - 1e-9)
+        return fewer if self.is_safe(points.take(admitted)).all() else family
 
     def _survey(self, family: Family, random: np.random.Generator) -> Evidence:
         """Simulate the fresh points where a family is tightest, and find the loss that each can really bear.

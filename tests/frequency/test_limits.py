@@ -8,6 +8,7 @@ import pytest
 from scipy.optimize import brentq
 
 import suc
+from suc.frequency.dynamics import Points
 from suc.frequency.fitting import Fitter
 from suc.frequency.limits import fit_limits, fresh_margins, limits_key
 from suc.series.profiles import load_profiles
@@ -110,3 +111,21 @@ def test_the_key_of_a_fit_follows_all_that_the_fit_depends_on(key, value, same):
     case = two_speeds()
     profiles = load_profiles(case)
     assert (limits_key(case, profiles) == limits_key(suc.load_case(case, {key: value}), profiles)) == same
+
+
+def test_facets_admit_inertia_that_meets_the_exact_rocof_row_exactly():
+    """800 MW at 1 Hz/s and 50 Hz needs 20,000 MW·s in Scotland, which whole units can give exactly."""
+    case = suc.load_case(Path(__file__).parents[2] / "scenarios" / "batteries.yaml", {"security.nadir": "convex"})
+    limits = fit_limits(case, profiles := load_profiles(case))
+    point = Points(
+        inertia=np.array([[120e3, 20e3]]),
+        response=np.array([[[800.0, 400], [800, 0]]]),
+        damping=np.array([[135.0, 15]]),
+        loss=np.array([[0, 800.0]]),
+    )
+    rows = [family for family in limits.families if family.event == 1]
+    assert any(family.fitted and len(family.rows) > 1 for family in rows)
+    assert min(family.secured(point)[0] for family in rows) == pytest.approx(800)
+    assert all(
+        margins.min() >= -1e-6 for margins in fresh_margins(case, profiles, limits, 1000, seed=7) if len(margins)
+    )
