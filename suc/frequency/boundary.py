@@ -70,8 +70,7 @@ class Boundary:
         family = replace(blank, sheet=regress(evidence, form))
         if waste_of(family.rows, evidence) > form.target:
             return self._without_repeats(self._facet(family, evidence, form, random), random)
-        sheet, margin = self._mend(family, evidence, form, random)
-        return replace(blank, sheet=Sheet(*(part * (1 - margin) for part in sheet)))
+        return self._mend(family, evidence, form, random)
 
     def margins(self, family: Family, count: int, random: np.random.Generator) -> Array:
         """Return the limit less its simulated value, at fresh points on the family's own boundary."""
@@ -105,8 +104,8 @@ class Boundary:
             edge = np.vstack([edge, _shares(ends) / np.maximum(1 - cut, 1e-3)[:, None]])
         return Evidence(edge, unsafe, inside)
 
-    def _mend(self, family: Family, evidence: Evidence, form: Form, random: np.random.Generator) -> tuple[Sheet, float]:
-        """Simulate fresh points on a sheet, and fit it again with those that fail. Return it, and its margin."""
+    def _mend(self, family: Family, evidence: Evidence, form: Form, random: np.random.Generator) -> Family:
+        """Simulate fresh points on a sheet, and fit it again with those that fail. Return it, less its margin."""
         margin = _MARGIN[0]
         for _ in range(_CHECKS):
             rays, start = self.entries(_CHECK_RAYS, random, family)
@@ -116,14 +115,14 @@ class Boundary:
                 break
             evidence = evidence._replace(unsafe=np.vstack([evidence.unsafe, failures]))
             family = replace(family, sheet=regress(evidence, form))
-        return family.sheet, margin
+        return _less(family, margin)
 
     def _facet(self, family: Family, evidence: Evidence, form: Form, random: np.random.Generator) -> Family:
         """Turn a sheet that gives too much away into facets, less their margin."""
         for improve in _SURVEYS:
             evidence = Evidence(*map(np.vstack, zip(evidence, self._survey(family, random), strict=True)))
             family = replace(family, sheet=Sheet.of(improve(family.rows, evidence, form)))
-        return replace(family, sheet=Sheet.of(family.rows * (1 - _FACET_MARGIN)))
+        return _less(family, _FACET_MARGIN)
 
     def _without_repeats(self, family: Family, random: np.random.Generator) -> Family:
         """Drop facets that only repeat the other rows, if simulation shows that this admits no unsafe point.
@@ -176,6 +175,10 @@ class Boundary:
         rays = rays.take(chosen)
         position = _bisect(lambda middle: self.is_safe(rays.at(middle)), start[chosen], 12)
         return _shares(rays.at(position)), _shares(ends.take(~reached))
+
+
+def _less(family: Family, margin: float) -> Family:
+    return replace(family, sheet=Sheet(*(part * (1 - margin) for part in family.sheet)))
 
 
 def _shares(points: Points) -> Array:
