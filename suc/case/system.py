@@ -64,6 +64,8 @@ class Cluster(Settings):
 
     region: Name
     """Where it is."""
+    technology: Name | None = None
+    """A label, such as `nuclear`, by which plots, the report and summaries group stations."""
     units: Count
     """How many units it has."""
     rated_mw: Positive
@@ -153,6 +155,8 @@ class Renewable(Settings):
 
     region: Name
     """Where it is."""
+    technology: Name | None = None
+    """A label, such as `wind`, by which plots, the report and summaries group plants."""
     capacity_mw: Amount
     """Its capacity."""
     profile: Name
@@ -168,6 +172,8 @@ class Storage(Settings):
 
     region: Name
     """Where it is."""
+    technology: Name | None = None
+    """A label, such as `battery`, by which plots, the report and summaries group stores."""
     power_mw: Amount
     """The limit on charging and discharging."""
     energy_mwh: Amount
