@@ -1,1 +1,1 @@
-"""Reading and writing files safely: text, YAML documents, atomic writes and the cache."""
+"""Reading and writing files safely: text, YAML documents, tables, atomic writes and the cache."""

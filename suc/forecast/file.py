@@ -9,10 +9,10 @@ import numpy as np
 from suc.arrays import Array, Indices
 from suc.case.schema import Case
 from suc.errors import InputError
+from suc.files.dialect import Dialect
 from suc.forecast.issues import read_issues
 from suc.forecast.simulated import normal_scores
 from suc.forecast.tree import Outlook
-from suc.series.dialect import Dialect
 from suc.series.hourly import HOUR, moment
 from suc.series.profiles import Profiles, stretch_like_series
 

@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 from suc.arrays import Array, Indices, Mask
 from suc.case.schema import MAX_QUANTILES
 from suc.errors import InputError
-from suc.series.dialect import Dialect
+from suc.files.dialect import Dialect
+from suc.files.numbers import read_numbers
+from suc.files.sheet import Sheet, read_sheet
 from suc.series.hourly import HOUR, moment
-from suc.series.numbers import read_numbers
-from suc.series.sheet import Sheet, read_sheet
 from suc.series.stamps import read_stamps
 
 MAX_LEAD_H = 8784

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from datetime import date
 
 from suc.errors import InputError
-from suc.series.dialect import Dialect
+from suc.files.dialect import Dialect
 
 _MONTHS = (
     *("january", "february", "march", "april", "may", "june"),

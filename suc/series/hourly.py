@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from suc.arrays import Array, Indices
 from suc.errors import InputError
-from suc.series.sheet import Sheet
+from suc.files.sheet import Sheet
 from suc.series.stamps import Stamps
 from suc.times import utc_stamp
 

@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 
 from suc.arrays import Array, Indices, Mask
 from suc.errors import InputError, suggest
+from suc.files.sheet import Sheet, key
 from suc.series.dates import read_dates
-from suc.series.sheet import Sheet, key
 
 Stamps = NDArray[np.datetime64]
 

@@ -9,10 +9,10 @@ import pandas as pd
 
 from suc.case.schema import Series
 from suc.errors import InputError
-from suc.series.dialect import Dialect
+from suc.files.dialect import Dialect
+from suc.files.numbers import read_numbers
+from suc.files.sheet import Sheet, read_sheet
 from suc.series.hourly import to_hours
-from suc.series.numbers import read_numbers
-from suc.series.sheet import Sheet, read_sheet
 from suc.series.stamps import Stamps, read_stamps, refuse_skipped, time_zone
 
 _TIME_NAMES = ("time", "time_utc", "timestamp", "utc_timestamp", "datetime", "date_time", "snapshot", "date")

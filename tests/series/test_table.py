@@ -7,7 +7,7 @@ import pytest
 
 from suc.case.schema import Series
 from suc.errors import InputError
-from suc.series import formats
+from suc.files import formats
 from suc.series.table import read_series
 
 

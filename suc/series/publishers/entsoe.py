@@ -11,11 +11,11 @@ import numpy as np
 import pandas as pd
 
 from suc.errors import InputError
-from suc.series.dialect import Dialect
+from suc.files.dialect import Dialect
+from suc.files.numbers import read_numbers
+from suc.files.sheet import Sheet, read_sheet
 from suc.series.imported import Imported
-from suc.series.numbers import read_numbers
 from suc.series.publishers.readings import Readings, check_capacities, join
-from suc.series.sheet import Sheet, read_sheet
 from suc.series.stamps import read_stamps, refuse_skipped
 
 _ZONES = {"UTC": "UTC", "WET": "Europe/Lisbon", "CET": "Europe/Brussels", "EET": "Europe/Athens"}

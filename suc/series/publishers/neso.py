@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from suc.errors import InputError
+from suc.files.numbers import read_numbers
+from suc.files.sheet import Sheet, read_sheet
 from suc.series.imported import Imported
-from suc.series.numbers import read_numbers
 from suc.series.publishers.readings import Readings, capacity_factors, check_capacities, join
-from suc.series.sheet import Sheet, read_sheet
 from suc.series.stamps import Stamps, read_stamps
 
 _DEMAND = ("SETTLEMENT_DATE", "SETTLEMENT_PERIOD", "ND", "ENGLAND_WALES_DEMAND")

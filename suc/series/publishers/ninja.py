@@ -8,10 +8,10 @@ from pathlib import Path
 import pandas as pd
 
 from suc.errors import InputError
+from suc.files.numbers import read_numbers
+from suc.files.sheet import read_sheet
 from suc.series.imported import Imported
-from suc.series.numbers import read_numbers
 from suc.series.publishers.readings import Readings, capacity_factors, check_capacities, join
-from suc.series.sheet import read_sheet
 from suc.series.stamps import read_stamps
 
 _COLUMNS = ("time", "electricity")

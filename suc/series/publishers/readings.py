@@ -9,8 +9,8 @@ import pandas as pd
 
 from suc.arrays import Array, Mask
 from suc.errors import InputError, suggest
+from suc.files.sheet import Sheet
 from suc.series.hourly import HOUR, moment, periods
-from suc.series.sheet import Sheet
 from suc.series.stamps import Stamps
 
 _SHOWN = 10

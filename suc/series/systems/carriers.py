@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from suc.errors import InputError
-from suc.series.numbers import read_numbers
-from suc.series.sheet import key, read_sheet
+from suc.files.numbers import read_numbers
+from suc.files.sheet import key, read_sheet
 
 
 class Dynamics(NamedTuple):

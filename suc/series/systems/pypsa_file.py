@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from suc.errors import InputError
-from suc.series.formats import damage_refused
+from suc.files.formats import damage_refused
 
 MAX_VALUES = 500_000_000
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from suc.series.sheet import key
+from suc.files.sheet import key
 from suc.series.systems.carriers import Dynamics
 from suc.series.systems.folder import ImportedSystem, Section
 from suc.series.systems.pypsa_file import NetworkFile

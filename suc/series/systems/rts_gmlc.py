@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from suc.errors import InputError
-from suc.series.numbers import read_numbers
-from suc.series.sheet import read_sheet
+from suc.files.numbers import read_numbers
+from suc.files.sheet import read_sheet
 from suc.series.systems.folder import ImportedSystem, Section, listed
 from suc.series.systems.rts_units import GEN_NUMBERS, GEN_TEXTS, UNIT_NOTES, thermal_clusters
 from suc.series.systems.ties import Tie, corridors_of, unused

@@ -17,8 +17,8 @@ import numpy as np
 import pandas as pd
 
 from suc.errors import InputError, suggest
+from suc.files.dialect import Dialect
 from suc.files.text import decode, read_bytes
-from suc.series.dialect import Dialect
 
 MAX_BYTES = 200 * 2**20
 MAX_CELLS = 50_000_000

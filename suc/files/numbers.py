@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from suc.arrays import Array, Indices
 from suc.errors import InputError
-from suc.series.sheet import Sheet
+from suc.files.sheet import Sheet
 
 _MISSING = re.compile(r"|-+|–|n/?a|n/e|nan|null|none|<na>|#[a-z/0]+[!?]?", re.IGNORECASE)
 _FORMS = {

@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 
 from suc.arrays import Mask
 from suc.errors import InputError, suggest
-from suc.series.dialect import Dialect
-from suc.series.formats import Grid, read_grids
+from suc.files.dialect import Dialect
+from suc.files.formats import Grid, read_grids
 
 _SUMMARY = re.compile(r"(grand |sub)?(totals?|sum|mean|average|min(imum)?|max(imum)?):?", re.IGNORECASE)
 
