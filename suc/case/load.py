@@ -1,12 +1,15 @@
 """Find a case, follow what it extends, apply overrides and validate it."""
 
 import re
+from copy import deepcopy
 from importlib.metadata import entry_points
 from importlib.resources import files
 from pathlib import Path
+from typing import Any
 
 from suc.case.overrides import Document, Overrides, anchor_paths, merge, override, parse_overrides
 from suc.case.schema import Case
+from suc.case.tables import Rows, read_tables
 from suc.errors import InputError, suggest
 from suc.files.documents import read_document
 from suc.files.settings import validate
@@ -24,29 +27,24 @@ def load_case(case: Case | str | Path, overrides: Overrides | None = None, *, se
         series: A series file to read in place of the case's own.
     """
     if isinstance(case, Case):
-        place, document = case.name, case.model_dump(mode="json")
+        place, layers = case.name, [case.model_dump(mode="json"), {}]
     else:
-        path = find_case(case)
-        place, document = str(case), _inherited(path, [])
-    if "base" in document and "regions" not in document:
+        place, layers = str(case), _layers(find_case(case), [])
+    if any("base" in layer for layer in layers) and not any("regions" in layer for layer in layers):
         raise InputError(f"{place}: this is a study, not a case; run it with `suc sweep`")
+    changes = parse_overrides(overrides)
+    of_tables = {key: changes.pop(key) for key in list(changes) if str(key).partition(".")[0] == "tables"}
+    tables = read_tables(_named_tables(layers, of_tables), place)
+    document = _merged(layers, tables)
     added: dict[str, list[str]] = {}
-    for key, value in parse_overrides(overrides).items():
+    for key, value in changes.items():
         added |= override(document, key, value)
     if series is not None:
         override(document, "series.file", str(series))
     anchor_paths(document, Path.cwd())
     if isinstance(version := document.get("format"), int) and version > FORMAT:
         raise InputError(f"{place}: format is {version}, but this version of suc reads format {FORMAT}; upgrade suc")
-    try:
-        return validate(Case, document, place)
-    except InputError as error:
-        hints = [  # A misspelt name makes a new entry, which then lacks its required settings.
-            f"{entry} is not in the case, so the change adds it{suggest(entry.rpartition('.')[2], others)}"
-            for entry, others in added.items()
-            if others and re.search(rf": {re.escape(entry)}\..* is required", str(error))
-        ]
-        raise InputError("\n".join([str(error), *hints])) from None
+    return _validated(document, place, list(tables.values()), added)
 
 
 def find_case(name: str | Path, folder: Path = Path()) -> Path:
@@ -63,7 +61,8 @@ def find_case(name: str | Path, folder: Path = Path()) -> Path:
     raise InputError(f"{path}: no such case file, and no bundled case ({', '.join(sorted(bundled.names))}){hint}")
 
 
-def _inherited(path: Path, heirs: list[Path]) -> Document:
+def _layers(path: Path, heirs: list[Path]) -> list[Document]:
+    """Return the documents that a case file extends, the most distant first, and then its own."""
     chain = [*heirs, path]
     if path.resolve() in [heir.resolve() for heir in heirs]:
         raise InputError(f"{heirs[0]}: extends goes round in a cycle: {' -> '.join(map(str, chain))}")
@@ -74,13 +73,67 @@ def _inherited(path: Path, heirs: list[Path]) -> Document:
     document.setdefault("name", path.resolve().parent.name or "case" if path.stem == "case" else path.stem)
     parent = document.pop("extends", None)
     if parent is None:
-        return document
+        return [document]
     if not isinstance(parent, str):
         raise InputError(f"{path}: extends is {parent}, but should name one case")
     try:
         parent_path = find_case(parent, path.parent)
     except InputError as error:
         raise InputError(f"{path}: extends {error}") from None
-    base = _inherited(parent_path, chain)
-    merge(base, document)
-    return base
+    return [*_layers(parent_path, chain), document]
+
+
+def _named_tables(layers: list[Document], changes: dict[str, Any]) -> Any:
+    """Return the `tables` section as the files, and then the overrides, leave it."""
+    document: Document = {}
+    for layer in layers:
+        if isinstance(own := layer.get("tables"), dict) and isinstance(document.get("tables"), dict):
+            for section, table in own.items():
+                if isinstance(table, dict) and "file" in table:  # How the old file was saved says nothing of the new.
+                    document["tables"].pop(section, None)
+        merge(document, {"tables": deepcopy(own)} if "tables" in layer else {})
+    for key, value in changes.items():
+        override(document, key, value)
+        anchor_paths(document, Path.cwd())
+    return {} if document.get("tables") is None else document["tables"]
+
+
+def _merged(layers: list[Document], tables: dict[str, Rows]) -> Document:
+    """Lay each file over the last. A table's rows go under the first file that names a table for their section."""
+    document: Document = {}
+    waiting = set(tables)
+    for layer in layers:
+        own = layer.pop("tables", None)
+        for section, rows in tables.items():
+            if not ((isinstance(own, dict) and own.get(section)) or (layer is layers[-1] and section in waiting)):
+                continue
+            if section in layer and layer[section] is None:  # Beside a table, it removes only what is inherited.
+                del layer[section]
+                document.pop(section, None)
+                waiting.add(section)
+            if section in waiting:
+                merge(document, {section: deepcopy(rows.entries)})
+                waiting.remove(section)
+        merge(document, layer)
+    return document
+
+
+def _validated(document: Document, place: str, tables: list[Rows], added: dict[str, list[str]]) -> Case:
+    """Return the case, or raise the faults of its settings and its tables together."""
+
+    def locate(fault: str) -> str | None:
+        return next((moved for rows in tables if (moved := rows.locate(fault, document)) is not None), None)
+
+    faults = [fault for rows in tables for fault in rows.faults]
+    try:
+        case = validate(Case, document, place, locate)
+    except InputError as error:
+        hints = [  # A misspelt name makes a new entry, which then lacks its required settings.
+            f"{entry} is not in the case, so the change adds it{suggest(entry.rpartition('.')[2], others)}"
+            for entry, others in added.items()
+            if others and re.search(rf": {re.escape(entry)}\..* is required", str(error))
+        ]
+        faults += [*str(error).splitlines(), *hints]
+    if faults:
+        raise InputError("\n".join(faults))
+    return case

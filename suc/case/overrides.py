@@ -60,10 +60,19 @@ def merge(base: Document, changes: Document) -> None:
             _assign(base, name, value)
 
 
+def names_file(key: str) -> bool:
+    """Whether text given for a dotted key is the name of a file."""
+    section, *inner = key.split(".")
+    return (section in _FILES and inner == ["file"]) or (section == "tables" and inner[1:] in ([], ["file"]))
+
+
 def anchor_paths(document: Document, folder: Path) -> None:
     """Make the document's file names absolute, reading them as relative to `folder`."""
-    for section in _FILES:
-        settings = document.get(section)
+    tables = document.get("tables")
+    if not isinstance(tables, dict):
+        tables = {}
+    tables |= {section: {"file": file} for section, file in tables.items() if isinstance(file, str | PurePath)}
+    for settings in [*map(document.get, _FILES), *tables.values()]:
         if isinstance(settings, dict) and isinstance(settings.get("file"), str | PurePath) and settings["file"]:
             settings["file"] = os.path.abspath(folder / os.path.expanduser(settings["file"]))  # noqa: PTH100, PTH111
 

@@ -14,7 +14,9 @@ class Dialect:
     sheet: str | None = None
     settable: tuple[str, ...] = ()
     """The fields that the user can set for this file."""
+    section: str = "series"
+    """Where in the case they are set."""
 
     def mend(self, setting: str, value: str, otherwise: str) -> str:
         """Return the advice that ends a message: the setting to give, or else what to change in the file."""
-        return f"set series.{setting} to {value}" if setting in self.settable else otherwise
+        return f"set {self.section}.{setting} to {value}" if setting in self.settable else otherwise

@@ -115,7 +115,7 @@ def _text(path: Path, content: bytes, names: Sequence[str], dialect: Dialect) ->
             return decode(content, path, dialect.encoding), ""
         except (LookupError, UnicodeError) as error:
             cause = "no such encoding is known" if isinstance(error, LookupError) else "the file is not in it"
-            raise InputError(f"{path}: series.encoding is {dialect.encoding}, but {cause}") from None
+            raise InputError(f"{path}: {dialect.section}.encoding is {dialect.encoding}, but {cause}") from None
     with suppress(UnicodeDecodeError):
         return decode(content, path), ""
     words = [word.casefold() for name in names for word in re.findall(r"[^\x00-\x7f]+", name)]

@@ -36,6 +36,20 @@ def read_numbers(sheet: Sheet, positions: Sequence[int]) -> Array:
     return values
 
 
+def is_number(cell: object) -> bool:
+    """Whether a cell reads as a number, with one decimal mark or the other."""
+    return any(form.fullmatch(_tidy(cell)) for form in _FORMS.values())
+
+
+def is_missing(cell: object) -> bool:
+    """Whether a cell is empty, or says that its value is missing."""
+    return bool(_MISSING.fullmatch(_tidy(cell)))
+
+
+def _tidy(cell: object) -> str:
+    return unicodedata.normalize("NFKC", str(cell)).strip().replace("−", "-")
+
+
 def _plain(sheet: Sheet, cells: NDArray[Any]) -> Array | None:
     """Convert in one step where a point can only be a decimal mark and every cell is an ordinary number."""
     if cells.dtype != object:
@@ -55,7 +69,7 @@ def _spelt(sheet: Sheet, positions: Sequence[int], codes: Indices, cells: NDArra
 
     point, comma = np.full((2, len(cells)), np.nan)
     for index, content in enumerate(cells):
-        text = unicodedata.normalize("NFKC", str(content)).strip().replace("−", "-")
+        text = _tidy(content)
         if not isinstance(content, str):
             point[index] = comma[index] = float(text)
         elif text.lower() in ("true", "false"):
@@ -67,7 +81,9 @@ def _spelt(sheet: Sheet, positions: Sequence[int], codes: Indices, cells: NDArra
     needs = {".": np.isnan(comma) & ~np.isnan(point), ",": np.isnan(point) & ~np.isnan(comma)}
     mark = sheet.dialect.decimal or max(needs, key=lambda mark: needs[mark].sum())
     for cell in np.flatnonzero(needs["," if mark == "." else "."])[:1]:
-        cause = "series.decimal is" if sheet.dialect.decimal else "other numbers have the decimal mark"
+        cause = (
+            f"{sheet.dialect.section}.decimal is" if sheet.dialect.decimal else "other numbers have the decimal mark"
+        )
         raise InputError(f"{quote(cell)}, but {cause} {mark!r}")
     if not sheet.dialect.decimal and not needs[mark].any():
         unsettled = np.abs(point) > np.abs(comma)  # 1,234

@@ -1,6 +1,6 @@
 """The base of every settings schema, and validation that reports all faults together in a user's words."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from types import NoneType
 from typing import Any, TypeVar, get_args, get_origin
 
@@ -41,17 +41,22 @@ class Settings(BaseModel):
 Schema = TypeVar("Schema", bound=BaseModel)
 
 
-def validate(schema: type[Schema], data: Mapping[Any, Any], place: object) -> Schema:
+def validate(
+    schema: type[Schema], data: Mapping[Any, Any], place: object, locate: Callable[[str], str | None] | None = None
+) -> Schema:
     """Build `schema` from `data`, or raise one error with a line for each fault.
 
     A validator's own `ValueError` should begin with the key at fault, relative to the settings that it validates.
+    `locate` may reword a fault that lies somewhere other than `place`, or drop it by returning empty text.
     """
     try:
         return schema.model_validate(data)
     except ValidationError as error:
-        lines = [line for fault in error.errors() for line in _describe(schema, fault)]
-        more = [f"and {len(lines) - _SHOWN} more faults"] if len(lines) > _SHOWN else []
-        raise InputError("\n".join(f"{place}: {line}" for line in lines[:_SHOWN] + more)) from None
+        faults = [line for fault in error.errors() for line in _describe(schema, fault)]
+        placed = [f"{place}: {line}" if not locate or (moved := locate(line)) is None else moved for line in faults]
+        lines = list(dict.fromkeys(filter(None, placed)))
+        more = [f"{place}: and {len(lines) - _SHOWN} more faults"] if len(lines) > _SHOWN else []
+        raise InputError("\n".join(lines[:_SHOWN] + more)) from None
 
 
 def _describe(schema: type[BaseModel], fault: Mapping[str, Any]) -> list[str]:

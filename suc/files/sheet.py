@@ -86,8 +86,16 @@ class Sheet:
 
 def read_sheet(path: Path, names: Sequence[str], dialect: Dialect | None = None) -> Sheet:
     """Return the table whose header holds the most of `names`, whatever surrounds it."""
-    dialect, wanted = dialect or Dialect(), {key(name) for name in names}
-    readings = [(*_best_row(grid, wanted), grid) for grid in read_grids(path, names, dialect)]
+    dialect = dialect or Dialect()
+    return find_sheet(path, read_grids(path, names, dialect), names, dialect)
+
+
+def find_sheet(
+    path: Path, grids: Sequence[Grid], names: Sequence[str], dialect: Dialect, labels: Sequence[str] = ()
+) -> Sheet:
+    """Choose among a file's readings. A row that fills the columns `labels` is data, even if it holds no numbers."""
+    wanted = {key(name) for name in names}
+    readings = [(*_best_row(grid, wanted), grid) for grid in grids]
     score, row, grid = max(readings, key=lambda reading: reading[0])
     if not score[1]:
         raise InputError(f"{path}: the file holds no table")
@@ -102,7 +110,7 @@ def read_sheet(path: Path, names: Sequence[str], dialect: Dialect | None = None)
     else:
         line = int(cells.index[min(row, len(cells) - 1)])
         sheet = Sheet(grid, dialect, header[: cells.shape[1]], line, cells.iloc[row + 1 :])
-        sheet = sheet.only(_data_rows(sheet))
+        sheet = sheet.only(_data_rows(sheet, labels))
     if sheet.body.empty:
         raise InputError(f"{grid.place}: there are no rows of data below the header")
     if grid.separator:
@@ -122,7 +130,7 @@ def _best_row(grid: Grid, wanted: set[str]) -> tuple[tuple[int, int], int]:
     return best
 
 
-def _data_rows(sheet: Sheet) -> Mask:
+def _data_rows(sheet: Sheet, labels: Sequence[str]) -> Mask:
     """Pass over empty rows, comments, units below the header, repeats of the header, and totals at the foot."""
     cells = sheet.body.to_numpy()
     keep = np.ones(len(cells), bool)
@@ -134,16 +142,23 @@ def _data_rows(sheet: Sheet) -> Mask:
     rows = np.flatnonzero(keep)
     numeric = [any(re.match(r"[-+.]?\d|.*\d:\d\d", cell) for cell in _filled(cells[row])) for row in rows[:3]]
     for row in rows[: numeric.index(True) if any(numeric) else 0]:
+        if _labelled(sheet, row, labels):
+            break
         keep[row] = False
         log.warning("%s: passed over this row, which holds no numbers", sheet.at(row))
     for row in rows[:-6:-1]:
         filled = _filled(cells[row])
         dated = any(re.search(r"\d:\d\d|\d[-/.]\w+[-/.]\d", cell) for cell in filled)
-        if dated or not any(_SUMMARY.fullmatch(cell) for cell in filled):
+        if dated or _labelled(sheet, row, labels) or not any(_SUMMARY.fullmatch(cell) for cell in filled):
             break
         keep[row] = False
         log.warning("%s: passed over this row, which is a summary", sheet.at(row))
     return keep
+
+
+def _labelled(sheet: Sheet, row: np.integer, labels: Sequence[str]) -> bool:
+    cells = [sheet.cells(position)[row] for label in labels if (position := sheet.find(label)) is not None]
+    return bool(cells) and all(str(cell).strip()[:1].isalnum() for cell in cells)
 
 
 def _filled(row: NDArray[Any]) -> list[str]:
