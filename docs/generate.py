@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from suc.case import load, schema, security
+from suc.case import load, schema, security, tables
 from suc.case.template import Setting, settings_of, spell
 from suc.files import documents
 from suc.files.settings import Settings
@@ -64,6 +64,13 @@ suc check windier.yaml --set solver.gap=0.01 --set 'forecast.quantiles=[0.1, 0.5
 | An entry or a section | Remove it | `security.contingencies.scotland_loss=null` |
 | A setting that allows `null` | No limit, unless its row below says otherwise | `corridors.b6.limit_mw=null` |
 | Any other setting | Its default | `solver.gap=null` |
+
+## Tables
+
+`tables` reads a section's entries from a CSV file or a workbook, one row each: `tables: {{clusters: fleet.csv}}`.
+[Fleets in tables](tables.md) gives the rules. Its keys are {tabular}.
+
+{table}
 
 ## Settings
 
@@ -137,7 +144,13 @@ GROUPS = {
 
 def pages() -> dict[str, str]:
     """Return each page's text, by its file name."""
-    case = CASE_PAGE.format(format=FORMAT, sections="\n\n".join(_sections()), limits=_size_limits())
+    case = CASE_PAGE.format(
+        format=FORMAT,
+        tabular=", ".join(f"`{section}`" for section in tables.SECTIONS),
+        table="\n\n".join(_settings(tables.Table)),
+        sections="\n\n".join(_sections()),
+        limits=_size_limits(),
+    )
     result = RESULT_PAGE.format(format=FORMAT, variables="\n\n".join(_variables()))
     return {"case-file.md": f"{case}\n{NOTICE}\n", "result-file.md": f"{result}\n{NOTICE}\n"}
 
@@ -158,14 +171,18 @@ def _sections() -> Iterator[str]:
 
     visit(schema.Case, "")
     for kind, paths in places.items():
-        described = kind.model_json_schema()["properties"]
-        rows = [
-            (f"`{setting.key}`", _values(setting, described[setting.key]), _default(setting), setting.meaning)
-            for setting in settings_of(kind)
-        ]
         yield f"### {', '.join(f'`{path}`' for path in paths) if paths[0] else 'The top level'}"
-        yield str(kind.__doc__)
-        yield _table(("Key", "Values", "Default", "Meaning"), rows)
+        yield from _settings(kind)
+
+
+def _settings(kind: type[Settings]) -> Iterator[str]:
+    described = kind.model_json_schema()["properties"]
+    rows = [
+        (f"`{setting.key}`", _values(setting, described[setting.key]), _default(setting), setting.meaning)
+        for setting in settings_of(kind)
+    ]
+    yield str(kind.__doc__)
+    yield _table(("Key", "Values", "Default", "Meaning"), rows)
 
 
 def _default(setting: Setting) -> str:

@@ -12,11 +12,14 @@ from pydantic.fields import FieldInfo
 
 from suc.case.load import load_case
 from suc.case.schema import Case
+from suc.case.tables import SECTIONS
+from suc.case.tabulate import as_csv
 from suc.errors import InputError
 from suc.files.output import atomic, check_output
 from suc.files.settings import Settings
 
 _COMMENT_COLUMN, _WIDTH = 40, 120
+_TABULATED = ("corridors", "clusters", "renewables", "storage", "interconnectors")
 _PLAIN = re.compile(r"(?!(?:null|true|false|yes|no|on|off)$)[a-z_][\w.-]*", re.ASCII | re.IGNORECASE)
 
 
@@ -41,8 +44,11 @@ def settings_of(schema: type[Settings]) -> Iterator[Setting]:
         yield Setting(field.alias or name, field, section, named and section is not None)
 
 
-def copy_case(source: str | Path, folder: Path, force: bool = False) -> list[Path]:
-    """Write a case, and the files that it reads, into a folder. Return what was written, the case file first."""
+def copy_case(source: str | Path, folder: Path, force: bool = False, tables: bool = False) -> list[Path]:
+    """Write a case, and the files that it reads, into a folder. Return what was written, the case file first.
+
+    With `tables`, each section of plant or corridors that has entries becomes a CSV file.
+    """
     document = load_case(source).model_dump(mode="json")
     copies = {}
     for section in ("series", "forecast"):
@@ -52,14 +58,21 @@ def copy_case(source: str | Path, folder: Path, force: bool = False) -> list[Pat
                 raise InputError(f"{source}: {section}.file is {original}, but there is no such file")
             document[section]["file"] = section + "".join(original.suffixes)
             copies[folder / document[section]["file"]] = original
-    paths = [folder / "case.yaml", *copies]
+    texts = {section: as_csv(section, document[section]) for section in _TABULATED if tables and document[section]}
+    texts = {section: text for section, text in texts.items() if text}
+    paths = [folder / "case.yaml", *copies, *(folder / f"{section}.csv" for section in texts)]
     for path in paths:
         check_output(path, force)
     for path, original in copies.items():
         with atomic(path) as scratch:
             shutil.copyfile(original, scratch)
+    for section, text in texts.items():
+        with atomic(folder / f"{section}.csv") as scratch:  # Excel needs the mark to tell UTF-8.
+            scratch.write_text(text, encoding="utf-8" if text.isascii() else "utf-8-sig", newline="")
+        del document[section]
+    lines = [*_lines(Case, document, "", explained=True), *_table_lines(list(texts))]
     with atomic(paths[0]) as scratch:
-        scratch.write_text("\n".join(_lines(Case, document, "", explained=True)) + "\n", encoding="utf-8")
+        scratch.write_text("\n".join(lines) + "\n", encoding="utf-8")
     return paths
 
 
@@ -79,6 +92,8 @@ def _lines(schema: type[Settings], values: dict[str, Any], indent: str, explaine
     """Yield every setting with its meaning, or else, bare, only those that differ from their defaults."""
     after_section = False
     for setting in settings_of(schema):
+        if setting.key not in values:
+            continue
         value = values[setting.key]
         if not explained and value == setting.field.default:
             continue
@@ -98,6 +113,17 @@ def _lines(schema: type[Settings], values: dict[str, Any], indent: str, explaine
             yield from _lines(setting.section, entry, f"{indent}    ", explained and not position)
         if not value:
             yield from _blank_entry(setting.section, f"{indent}  # ")
+
+
+def _table_lines(sections: list[str]) -> Iterator[str]:
+    """Yield the `tables` section, with the meaning of each column."""
+    if sections:
+        yield ""
+        yield from _commented("tables:", "One row an entry. An empty cell is the default. This file overrides rows.")
+    for section in sections:
+        yield f"  {section}: {section}.csv"
+        for setting in settings_of(SECTIONS[section]):
+            yield from _commented(f"    # {setting.key}{'.NAME' * setting.named}", setting.meaning)
 
 
 def _blank_entry(schema: type[Settings], indent: str) -> Iterator[str]:

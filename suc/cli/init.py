@@ -14,9 +14,12 @@ def init(
         str, typer.Option("--from", metavar="CASE", help="A case file, its folder, or a bundled case.")
     ] = "gb2030",
     force: ForceOption = False,
+    tables: Annotated[
+        bool, typer.Option("--tables", help="Write the plant and the corridors as CSV tables, one row each.")
+    ] = False,
 ) -> None:
     """Write a commented copy of a case, to edit."""
     from suc.case.template import copy_case
 
-    for path in copy_case(source, folder, force):
+    for path in copy_case(source, folder, force, tables):
         print(path)

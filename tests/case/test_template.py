@@ -67,3 +67,28 @@ awkward = st.sampled_from(["null", "No", "1e3", "0x1f", "_1", "2030-01-01", "<<"
 def test_any_value_reads_back_as_written(value):
     read = parse_yaml(f"key: {spell(value)}", "text")["key"]
     assert (read, type(read)) == (value, type(value))
+
+
+@pytest.mark.parametrize("source", ["gb2030", SCENARIOS / "all_features.yaml", SCENARIOS / "stations.yaml"])
+def test_a_copy_in_tables_loads_equal_to_its_original(cli, tmp_path, source):
+    outcome = cli("init", tmp_path, "--from", source, "--tables")
+    assert (outcome.status, outcome.err, str(tmp_path / "clusters.csv") in outcome.out) == (0, "", True)
+    assert "clusters" not in parse_yaml((tmp_path / "case.yaml").read_text(encoding="utf-8"), "case")
+    original = load_case(source)
+    assert load_case(tmp_path, series=original.series.file).model_dump_json() == load_case(original).model_dump_json()
+
+
+def test_text_that_a_spreadsheet_would_run_stays_out_of_a_table(cli, tmp_path):
+    changes = "renewables: {england_wind: {technology: '=1+1'}}\nclusters: {england_ocgt: {technology: 'Łódź, \"A\"'}}"
+    (tmp_path / "mine.yaml").write_text(f"extends: gb2030\n{changes}", encoding="utf-8")
+    outcome = cli("init", tmp_path / "copy", "--from", tmp_path / "mine.yaml", "--tables")
+    assert "renewables stays in the case file" in outcome.err
+    assert {path.stem for path in (tmp_path / "copy").glob("*.csv")} == {"series", "clusters", "corridors"}
+    original, copy = load_case(tmp_path / "mine.yaml"), load_case(tmp_path / "copy")
+    assert (copy.clusters, copy.renewables) == (original.clusters, original.renewables)
+
+
+def test_a_table_is_not_overwritten_without_force(cli, tmp_path):
+    (tmp_path / "clusters.csv").write_text("mine")
+    assert cli("init", tmp_path, "--tables").status == 2
+    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("clusters.csv", "mine")]
