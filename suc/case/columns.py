@@ -19,6 +19,10 @@ class Column(NamedTuple):
     types: frozenset[str]
     """The JSON types that the setting takes."""
 
+    @property
+    def in_percent(self) -> bool:
+        return "pct" in self.path[-1].split("_")
+
 
 class Columns:
     """The columns that a table of one kind of entry can have."""

@@ -35,6 +35,8 @@ def load_case(case: Case | str | Path, overrides: Overrides | None = None, *, se
     changes = parse_overrides(overrides)
     of_tables = {key: changes.pop(key) for key in list(changes) if str(key).partition(".")[0] == "tables"}
     tables = read_tables(_named_tables(layers, of_tables), place)
+    for rows in tables.values():
+        rows.respell(_service_names(layers, changes))
     document = _merged(layers, tables)
     added: dict[str, list[str]] = {}
     for key, value in changes.items():
@@ -98,6 +100,18 @@ def _named_tables(layers: list[Document], changes: dict[str, Any]) -> Any:
     return {} if document.get("tables") is None else document["tables"]
 
 
+def _service_names(layers: list[Document], changes: dict[str, Any]) -> list[str]:
+    """Return the services that the case will have, which are needed before its rows are laid."""
+    document: Document = {}
+    for layer in layers:
+        merge(document, {"security": deepcopy(layer["security"])} if "security" in layer else {})
+    for key, value in changes.items():
+        if str(key).partition(".")[0] == "security":
+            override(document, key, value)
+    services = document["security"].get("services") if isinstance(document.get("security"), dict) else None
+    return ["pfr", *map(str, services if isinstance(services, dict) else ())]
+
+
 def _merged(layers: list[Document], tables: dict[str, Rows]) -> Document:
     """Lay each file over the last. A table's rows go under the first file that names a table for their section."""
     document: Document = {}
@@ -122,6 +136,9 @@ def _validated(document: Document, place: str, tables: list[Rows], added: dict[s
     """Return the case, or raise the faults of its settings and its tables together."""
 
     def locate(fault: str) -> str | None:
+        key, unknown, _ = fault.partition(" is not a setting; choose from")
+        if unknown and "." not in key and (hint := suggest(key, ["extends", "tables"])).endswith("?"):
+            return f"{place}: {key} is not a setting{hint}"  # Loading uses these up, so the schema lacks them.
         return next((moved for rows in tables if (moved := rows.locate(fault, document)) is not None), None)
 
     faults = [fault for rows in tables for fault in rows.faults]

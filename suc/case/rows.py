@@ -11,6 +11,7 @@ import numpy as np
 
 from suc.case.columns import Column, Columns
 from suc.case.tables import SECTIONS, Rows, Table
+from suc.case.workbook import UNSAVED, as_shown
 from suc.errors import InputError
 from suc.files.dialect import Dialect
 from suc.files.documents import parse_yaml
@@ -34,11 +35,17 @@ def read_rows(section: str, table: Table) -> Rows:
     [position] = sheet.require([_NAME])
     rows = Rows(section, sheet.grid.place)
     columns = _columns(sheet, position, known, rows)
-    _check_encoding(sheet, [position, *columns], Path(table.file))
+    if sheet.grid.separator:
+        _check_encoding(sheet, [position, *columns], Path(table.file))
+        _check_lengths(sheet, max(columns, default=0) + 1)
+    elif not sheet.grid.named:
+        sheet = as_shown(sheet, Path(table.file), [at for at, column in columns.items() if column.in_percent])
     entries = _entries(sheet, columns, known, rows.faults)
     for row, name in enumerate(map(_text, sheet.cells(position))):
         if not name or _SPREADSHEET_ERROR.fullmatch(name):
             rows.faults.append(f"{sheet.at(row)}: name is {name or 'empty'}, but every row needs a name")
+        elif not name.isprintable():
+            rows.faults.append(f"{sheet.at(row)}: name is {name!r}, which holds a character that cannot be printed")
         elif name in rows.entries:
             first = rows.places[name].rpartition(", ")[2]
             rows.faults.append(f"{sheet.at(row)}: name is {name}, as in {first}; give each row its own name")
@@ -107,12 +114,24 @@ def _check_encoding(sheet: Sheet, positions: list[int], path: Path) -> None:
             raise InputError(f"{error}, or {sheet.dialect.mend('encoding', 'its encoding', '')}") from None
 
 
+def _check_lengths(sheet: Sheet, width: int) -> None:
+    """Warn of a row that ends early: it may leave off empty cells, or have lost a separator."""
+    lines = sheet.grid.text.split("\n")
+    for row, line in enumerate(sheet.lines):
+        text = lines[line - 1]
+        if text.count(sheet.grid.separator) + 1 < width and text.count('"') % 2 == 0:
+            log.warning("%s: the row is shorter than the header, so its last cells are read as empty", sheet.at(row))
+            return
+
+
 def _entries(sheet: Sheet, columns: dict[int, Column], known: Columns, faults: list[str]) -> list[dict[str, Any]]:
     entries: list[dict[str, Any]] = [{} for _ in sheet.lines]
     for row, column, cell, number in _cells(sheet, columns):
         text, setting = _text(cell), ".".join(column.path)
         if not text or (is_missing(text) and text != "null" and not _is_name(text, column, known)):
-            if _SPREADSHEET_ERROR.fullmatch(text):
+            if text == UNSAVED:
+                faults.append(f"{sheet.at(row)}: {setting} is a formula with no saved value; save the file in Excel")
+            elif _SPREADSHEET_ERROR.fullmatch(text):
                 faults.append(f"{sheet.at(row)}: {setting} is {text}, a formula's error; mend it, or empty the cell")
             continue
         level = entries[row]
@@ -147,7 +166,7 @@ def _value(text: str, number: float, column: Column, place: str) -> Any:
     if text == "null":
         return None
     if not np.isnan(number):
-        if text.endswith("%") and "pct" in column.path[-1].split("_"):
+        if text.endswith("%") and column.in_percent:
             number = float(f"{100 * number:.15g}")
         return int(number) if number.is_integer() and abs(number) < 2**53 else number
     if "boolean" in column.types:

@@ -56,6 +56,15 @@ class Rows:
     """The settings that a column nearly names."""
     faults: list[str] = field(default_factory=list)
 
+    def respell(self, services: list[str]) -> None:
+        """Spell the services in the columns' titles as the case does, since a title's letter case does not matter."""
+        spellings = {name.casefold(): name for name in services}
+        for entry in self.entries.values():
+            if isinstance(offers := entry.get("response"), dict):
+                names = [name if name in services else spellings.get(str(name).casefold(), name) for name in offers]
+                if len(set(names)) == len(offers):
+                    entry["response"] = dict(zip(names, offers.values(), strict=True))
+
     def locate(self, fault: str, document: dict[Any, Any]) -> str | None:
         """Return a fault of the resolved `document` as a fault of its row, or `None` if a row is not to blame.
 
@@ -72,10 +81,11 @@ class Rows:
         if not isinstance(entry, dict) or _at(entry, setting) != _at(self.entries[name], setting):
             return None
         if cause == f"{setting} is required":
-            if setting in self.misspelt:
+            if setting in self.misspelt or any(f"{self.places[name]}: {setting} is " in own for own in self.faults):
                 return ""
             if setting.partition(".")[0] not in self.columns:
                 return f"{self.place}: there is no column {setting}, which is required"
+            cause += ", but has no value"
         return f"{self.places[name]}: {head}{cause}"
 
 

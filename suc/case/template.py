@@ -58,8 +58,8 @@ def copy_case(source: str | Path, folder: Path, force: bool = False, tables: boo
                 raise InputError(f"{source}: {section}.file is {original}, but there is no such file")
             document[section]["file"] = section + "".join(original.suffixes)
             copies[folder / document[section]["file"]] = original
-    texts = {section: as_csv(section, document[section]) for section in _TABULATED if tables and document[section]}
-    texts = {section: text for section, text in texts.items() if text}
+    tried = {section: as_csv(section, document[section]) for section in _TABULATED if tables and document[section]}
+    texts = {section: text for section, text in tried.items() if text}
     paths = [folder / "case.yaml", *copies, *(folder / f"{section}.csv" for section in texts)]
     for path in paths:
         check_output(path, force)

@@ -145,6 +145,7 @@ def test_a_fault_is_laid_at_whatever_gave_the_value():
     assert faults(["tables={cluster: fleet.csv}"]) == [
         "case.yaml: tables.cluster is not a setting; did you mean clusters?"
     ]
+    assert faults(["table.storage=x.csv"]) == ["case.yaml: table is not a setting; did you mean tables?"]
     assert faults(["tables.storage=absent.csv"])[0].startswith("absent.csv: cannot read the file")
 
 
@@ -233,3 +234,30 @@ def test_the_real_stations_read_as_their_yaml_does(shared_data):
     assert {name: part.model_copy(update={"technology": None}) for name, part in read.clusters.items()} == (
         original.clusters
     )
+
+
+def test_a_workbook_is_read_as_it_shows():
+    header = ["name", "region", "service", "share_pct", "min_drive_hz", "cost"]
+    rows = [header, ["fans", "a", "pfr", 0.07, 40, 3], ["pumps", "a", "pfr", 0.5, 40]]
+    book = workbook("loads.xlsx", Loads=rows)
+    book.active["D2"].number_format, book.active["D3"].number_format = "0.0%", '0.0"%"'
+    book.active.merge_cells("F2:F3")
+    book.save("loads.xlsx")
+    loads = load_case("case.yaml", ["tables.smart_loads=loads.xlsx"]).smart_loads
+    assert [(load.share_pct, load.cost) for load in loads.values()] == [(7, 3), (0.5, 3)]
+    book.active["E3"] = "=E2"
+    book.save("loads.xlsx")
+    assert faults(["tables.smart_loads=loads.xlsx"]) == [
+        "loads.xlsx, sheet Loads, row 3: min_drive_hz is a formula with no saved value; save the file in Excel"
+    ]
+
+
+def test_a_service_in_a_title_may_have_any_letter_case():
+    write("stores.csv", "NAME,REGION,POWER_MW,ENERGY_MWH,RESPONSE.PFR.MAX_MW,RESPONSE.DC.MAX_MW\nx,a,9,9,1,2\n")
+    case = load_case("case.yaml", ["tables.storage=stores.csv", "security.services.Dc.delivery_s=1"])
+    assert case.storage["x"].response == {"pfr": Offer(max_mw=1), "Dc": Offer(max_mw=2)}
+
+
+def test_a_row_that_may_have_lost_a_separator_is_pointed_out(cli):
+    write("fleet.csv", FLEET.replace("200.5,50,", "50,"))
+    assert "fleet.csv, row 2: the row is shorter than the header" in cli("check", "case.yaml").err
