@@ -41,8 +41,6 @@ _ASSUMED = [
     f"{_DAMPING_PCT_PER_HZ} %/Hz, and the limits are {_SECURITY['nadir_limit_hz']} Hz at the nadir, "
     f"{_SECURITY['qss_limit_hz']} Hz in the quasi-steady state, and {_SECURITY['rocof_limit_hz_per_s']} Hz/s over "
     f"{_SECURITY['rocof_window_s']} s.",
-    "Each hour keeps its rounded schedule (solver.node_limit: 0), and records a gap of a few percent: "
-    "the units are too large beside the demand for branch and cut to prove 0.5% in minutes.",
 ]
 _LEFT_OUT = [
     "Lines within an area, with their limits and reactance; losses; loop flows among the corridors.",
@@ -78,7 +76,6 @@ def import_rts_gmlc(folder: Path) -> ImportedSystem:
         "renewables": renewables,
         "storage": _storage(system, units[units["Unit Type"] == "STORAGE"], source),
         "security": {**_SECURITY, "contingencies": _contingencies(thermal)},
-        "solver": {"node_limit": 0},
     }
     others = units[~units["Unit Type"].isin([*_THERMAL, *_PROFILED, "STORAGE"])]
     if len(others):
@@ -149,10 +146,10 @@ def _profiled_plants(
         name, capacity = f"{region}_{kind}", group["PMax MW"].sum()
         output = _columns(profiles, list(group["GEN UID"]), source).clip(0, group["PMax MW"].to_numpy(), axis=1)
         system.series[f"{kind}_cf_{region}"] = (output.sum(axis=1, skipna=False) / capacity).round(6)
-        renewables[name] = {"region": region, "capacity_mw": capacity, "profile": f"{kind}_cf_{region}"}
-        renewables[name]["uncertain"] = kind == "wind"
+        renewables[name] = {"region": region, "technology": kind, "capacity_mw": capacity}
+        renewables[name] |= {"profile": f"{kind}_cf_{region}", "uncertain": kind == "wind"}
         if inertia := (group["Inertia MJ/MW"] * group["PMax MW"]).sum():
-            cluster = {"region": region, "units": len(group), "rated_mw": capacity / len(group)}
+            cluster = {"region": region, "technology": kind, "units": len(group), "rated_mw": capacity / len(group)}
             cluster |= {"inertia_s": inertia / capacity, "condenser": True, "must_run": True}
             if not (output > 0).all(axis=None):
                 system.series[f"{kind}_units_{region}"] = (output > 0).sum(axis=1)
@@ -190,6 +187,7 @@ def _storage(system: ImportedSystem, units: pd.DataFrame, source: Path) -> Secti
         efficiency = round(math.sqrt(max(unit["Storage Roundtrip Efficiency"], 0) / 100), 4)
         stores[unused(f"{unit['region']}_storage", stores)] = {
             "region": unit["region"],
+            "technology": "battery",
             "power_mw": unit["PMax MW"],
             "energy_mwh": 1000 * unit["Max Volume GWh"],
             "charge_efficiency": efficiency,

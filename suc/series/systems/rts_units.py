@@ -20,6 +20,7 @@ GEN_NUMBERS = [
 _SMALL_MW = 25
 _PFR_SHARE = 1 / 6
 _START_TIME_H = {"STEAM": 4, "CC": 2}
+_GAS = {"CC": "ccgt", "CT": "ocgt"}
 _GRAMS_PER_POUND = 453.592
 
 UNIT_NOTES = [
@@ -52,11 +53,13 @@ def _cluster(group: pd.DataFrame) -> dict[str, Any]:
     heat_full = heat_low + np.nansum(group[_INCREMENTS].to_numpy() * np.diff(output), axis=1) / 1000
     price, kind = group["Fuel Price $/MMBTU"], group["Unit Type"].iloc[0]
     low, full = (price * heat_low).mean(), (price * heat_full).mean()
+    fuel = group["Fuel"].iloc[0].lower()
     slope = min((full - low) / (rated - least) if rated > least else 0, full / rated)
     start_time = _START_TIME_H.get(kind, 0) if rated >= _SMALL_MW else 0
     ramp = 60 * group["Ramp Rate MW/Min"].mean()
     cluster = {
         "region": group["region"].iloc[0],
+        "technology": _GAS.get(kind, "gas_steam") if fuel == "ng" else fuel,
         "units": len(group),
         "rated_mw": round(rated, 2),
         "min_stable_mw": round(least, 2),

@@ -89,6 +89,9 @@ def test_the_published_system_keeps_its_totals(published):
     source, folder = published
     case, units = suc.load_case(folder), pd.read_csv(source / "SourceData" / "gen.csv")
     assert (len(case.regions), len(case.security.contingencies), case.security.nominal_hz) == (3, 3, 60)
+    plants = {**case.clusters, **case.renewables, **case.storage}
+    labels = {"ccgt", "ocgt", "coal", "oil", "nuclear", "wind", "solar", "hydro", "battery"}
+    assert {plant.technology for plant in plants.values()} == labels
     assert case.capacity_mw == pytest.approx(units["PMax MW"].sum(), abs=0.5)
     inertia = sum(cluster.units * cluster.inertia_mws for cluster in case.clusters.values())
     assert inertia == pytest.approx((units["PMax MW"] * units["Inertia MJ/MW"]).sum(), abs=1)
@@ -105,7 +108,7 @@ def test_the_published_system_keeps_its_totals(published):
 @pytest.mark.skipif(not os.environ.get("SUC_LONG_TESTS"), reason="takes minutes; set SUC_LONG_TESTS=1")
 def test_a_week_of_the_published_system_is_secure(cli, published):
     _, folder = published
-    result = suc.run(folder, folder / "week.nc", hours=168)
+    result = suc.run(suc.load_case(folder, {"solver.node_limit": 0}), folder / "week.nc", hours=168)
     assert result.secure.sum() == 168
     assert result.penalty_cost.sum() == 0
     assert cli("verify", folder / "week.nc").status == 0
