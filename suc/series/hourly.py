@@ -11,14 +11,8 @@ from suc.arrays import Array, Indices
 from suc.errors import InputError
 from suc.files.sheet import Sheet
 from suc.series.stamps import Stamps
+from suc.series.steps import HOUR, MAX_READINGS, periods
 from suc.times import utc_stamp
-
-MAX_READINGS = 50_000_000
-HOUR = 3600
-
-_STEPS = np.array(
-    [seconds for seconds in range(1, HOUR + 1) if HOUR % seconds == 0 and (seconds < 60 or seconds % 60 == 0)]
-)
 
 log = logging.getLogger("suc")
 
@@ -28,24 +22,17 @@ def moment(seconds: float | np.integer) -> str:
     return utc_stamp(np.datetime64(int(seconds), "s"))
 
 
-def periods(seconds: NDArray[np.int64]) -> tuple[int, NDArray[np.int64]]:
-    """Return the usual step between rising stamps, at most an hour, and the number of each stamp's period."""
-    steps = np.sort(np.diff(seconds))
-    usual = steps[(len(steps) - 1) // 2] if len(steps) else HOUR
-    step = int(_STEPS[np.abs(np.log(_STEPS / usual)).argmin()])
-    return step, (seconds + min(60, step // 5)) // step  # A logger's clock may run a little early.
-
-
 def to_hours(sheet: Sheet, stamps: Stamps, values: Array, names: Sequence[str], fill_h: int) -> pd.DataFrame:
     """Return the mean of each column in each whole hour, with gaps of up to `fill_h` hours interpolated."""
     order = np.argsort(stamps, kind="stable")
-    seconds, values = stamps[order].astype("datetime64[s]").astype(np.int64), values[order]
+    seconds = stamps[order].astype("datetime64[s]").astype(np.int64)
     for row in np.flatnonzero(np.diff(seconds) == 0)[:1]:
         raise InputError(
             f"{sheet.at(order[row + 1])}: {moment(seconds[row])} is also on {sheet.grid.unit} "
             f"{sheet.lines[order[row]]}; remove one of them{_clock_hint(sheet, seconds[row])}"
         )
-    step, slots = periods(seconds)
+    step, order, seconds = readings = periods(sheet, order, seconds)
+    slots, values = readings.slots, values[order]
     for row in np.flatnonzero(np.abs(seconds - slots * step) > 60)[: step == HOUR]:
         raise InputError(
             f"{sheet.at(order[row])}: {moment(seconds[row])} is not on the hour, though the rows are hourly; "

@@ -12,6 +12,7 @@ from suc.errors import InputError
 from suc.files.dialect import Dialect
 from suc.files.numbers import read_numbers
 from suc.files.sheet import Sheet, read_sheet
+from suc.series.areas import refuse_several_areas
 from suc.series.hourly import to_hours
 from suc.series.stamps import Stamps, read_stamps, refuse_skipped, time_zone
 
@@ -29,6 +30,7 @@ def read_series(settings: Series, columns: Sequence[str]) -> pd.DataFrame:
     if clock is None and not sheet.header[0]:  # pandas leaves its index unnamed.
         clock = 0
     positions = sheet.require(["time", *names] if clock is None else names)
+    refuse_several_areas(sheet)
     stamps = _stamps(sheet, clock or 0)
     values = read_numbers(sheet, positions)
     real = refuse_skipped(sheet, stamps, values)

@@ -10,6 +10,7 @@ import pandas as pd
 from suc.errors import InputError
 from suc.files.numbers import read_numbers
 from suc.files.sheet import key, read_sheet
+from suc.series.areas import refuse_several_areas
 from suc.series.imported import Imported
 from suc.series.publishers.readings import Readings, capacity_factors, check_capacities, join
 from suc.series.stamps import read_stamps
@@ -22,6 +23,7 @@ def import_gridwatch(paths: Sequence[Path], capacity_mw: Mapping[str, float]) ->
     parts: dict[str, list[tuple[str, pd.Series]]] = defaultdict(list)
     for path in paths:
         sheet = read_sheet(path, ("id", "timestamp", "demand", "wind"))
+        refuse_several_areas(sheet)
         stamps = read_stamps(sheet, sheet.require(["timestamp"])[0])
         numeric = [any(str(cell)[-1:].isdigit() for cell in sheet.cells(column)) for column in range(len(sheet.header))]
         names = [key(title) for title in compress(sheet.header, numeric) if key(title) not in _NOT_POWER]

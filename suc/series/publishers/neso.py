@@ -7,9 +7,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from suc.arrays import Array
 from suc.errors import InputError
 from suc.files.numbers import read_numbers
-from suc.files.sheet import Sheet, read_sheet
+from suc.files.sheet import Sheet, key, read_sheet
+from suc.series.areas import refuse_several_areas
 from suc.series.imported import Imported
 from suc.series.publishers.readings import Readings, capacity_factors, check_capacities, join
 from suc.series.stamps import Stamps, read_stamps
@@ -17,12 +19,18 @@ from suc.series.stamps import Stamps, read_stamps
 _DEMAND = ("SETTLEMENT_DATE", "SETTLEMENT_PERIOD", "ND", "ENGLAND_WALES_DEMAND")
 _WIND = ("Sett_Date", "Sett_Period", "England/Wales Wind Output", "Scottish Wind Output")
 _REGIONS = ("england", "scotland")
+_EMBEDDED = [f"EMBEDDED_{kind}_{figure}" for kind in ("WIND", "SOLAR") for figure in ("GENERATION", "CAPACITY")]
+_SCOTTISH_FLOWS = ("moyle_flow",)
 _PERIOD_S = 1800
 _PEAK_FACTOR = 0.92
 
 
-def import_neso(paths: Sequence[Path], capacity_mw: Mapping[str, float]) -> Imported:
-    """Return demand, and wind as capacity factors, for England with Wales and for Scotland."""
+def import_neso(paths: Sequence[Path], capacity_mw: Mapping[str, float], behind_demand: bool = False) -> Imported:
+    """Return demand, and wind as capacity factors, for England with Wales and for Scotland.
+
+    Args:
+        behind_demand: Add what the demand files tell of embedded wind and solar, and of the interconnectors.
+    """
     result = Imported()
     parts: dict[str, list[tuple[str, pd.Series]]] = defaultdict(list)
     winds: dict[str, list[Readings]] = defaultdict(list)
@@ -31,6 +39,7 @@ def import_neso(paths: Sequence[Path], capacity_mw: Mapping[str, float]) -> Impo
         names = _WIND if sheet.find(*_WIND) is not None else _DEMAND
         if sheet.find(*names) is None:
             raise InputError(f"{path}: this is not NESO's historic demand or metered wind: it has no settlement dates")
+        refuse_several_areas(sheet)
         day, *others = sheet.require(names)
         period, *values = read_numbers(sheet, others).T
         stamps = _stamps(sheet, day, period)
@@ -45,6 +54,8 @@ def import_neso(paths: Sequence[Path], capacity_mw: Mapping[str, float]) -> Impo
         rest.discard(rest.values < 0, "which demand cannot be")
         for region, demand in zip(_REGIONS, (second, rest), strict=True):
             parts[f"demand_{region}_mw"].append((str(path), demand.hourly(_PERIOD_S)))
+        for name, values_mw in _behind_demand(sheet).items() if behind_demand else ():
+            parts[name].append((str(path), Readings(sheet, stamps, values_mw, name).hourly(_PERIOD_S)))
     if parts:
         result.assumed.append("England includes Wales. Scotland's demand is ND less ENGLAND_WALES_DEMAND.")
         result.left_out.append("Embedded wind and solar, which ND is already net of; pumping; interconnector flows.")
@@ -56,6 +67,17 @@ def import_neso(paths: Sequence[Path], capacity_mw: Mapping[str, float]) -> Impo
         result.assumed.append("Metered wind stands for available wind, though it is measured after curtailment.")
     result.series = join(parts)
     return result
+
+
+def _behind_demand(sheet: Sheet) -> dict[str, Array]:
+    """Return embedded generation and capacity, and each region's net imports. I014 columns repeat other flows."""
+    columns = dict(zip(map(key, _EMBEDDED), read_numbers(sheet, sheet.require(_EMBEDDED)).T, strict=True))
+    links = [name for name in map(key, sheet.header) if name.endswith("_flow") and not name.startswith("i014")]
+    flows = read_numbers(sheet, sheet.require(links))
+    scottish = np.isin(links, _SCOTTISH_FLOWS)
+    for region, landing in zip(_REGIONS, (~scottish, scottish), strict=True):
+        columns[f"imports_{region}_mw"] = flows[:, landing].sum(axis=1)
+    return columns
 
 
 def _stamps(sheet: Sheet, day: int, period: np.ndarray) -> Stamps:

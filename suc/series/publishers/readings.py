@@ -10,8 +10,9 @@ import pandas as pd
 from suc.arrays import Array, Mask
 from suc.errors import InputError, suggest
 from suc.files.sheet import Sheet
-from suc.series.hourly import HOUR, moment, periods
+from suc.series.hourly import moment
 from suc.series.stamps import Stamps
+from suc.series.steps import HOUR, periods
 
 _SHOWN = 10
 _SPIKE = 0.3
@@ -63,9 +64,11 @@ class Readings:
                 f"{self.sheet.at(order[row])}: {moment(seconds[row])} is also on {self.sheet.grid.unit} "
                 f"{self.sheet.lines[order[row - 1]]}, with another {self.title}; remove one of them"
             )
-        seconds, values = seconds[~repeated], values[~repeated]
-        step, slots = (step, seconds // step) if step else periods(seconds)
-        hours = pd.Series(values).groupby(slots * step // HOUR)
+        rows, seconds = order[~repeated], seconds[~repeated]
+        if step is None:
+            found = periods(self.sheet, rows, seconds)
+            step, rows, seconds = found.step, found.rows, found.slots * found.step
+        hours = pd.Series(self.values[rows]).groupby(seconds // HOUR)
         return hours.mean().where(sampled | (hours.count() >= HOUR // step))
 
 
