@@ -11,7 +11,9 @@ from suc.errors import InputError
 
 
 def import_files(
-    kind: Annotated[str, typer.Argument(metavar="KIND", help="neso, ninja, entsoe, gridwatch, rts-gmlc or pypsa.")],
+    kind: Annotated[
+        str, typer.Argument(metavar="KIND", help="neso, ninja, entsoe, gridwatch, dukes, rts-gmlc or pypsa.")
+    ],
     paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="The files as downloaded, or the system.")],
     output: Annotated[Path, typer.Option("--output", "-o", help="The series file, or the case folder, to write.")],
     capacity_mw: Annotated[
@@ -21,11 +23,16 @@ def import_files(
         Path | None, typer.Option(help="With pypsa, a table of carrier, inertia_s and pfr_pct.")
     ] = None,
     force: ForceOption = False,
+    technologies: Annotated[
+        Path | None, typer.Option(help="With dukes, your edited copy of the technologies.csv that it writes.")
+    ] = None,
+    year: Annotated[int | None, typer.Option(help="With dukes, the year whose list of stations to read.")] = None,
 ) -> None:
     """Turn publishers' files into a series file, or another tool's system into a case."""
     from suc.series.importers import run_import
 
-    print("\n".join(run_import(kind, paths, output, dict(map(_capacity, capacity_mw or [])), carriers, force)))
+    capacities = dict(map(_capacity, capacity_mw or []))
+    print("\n".join(run_import(kind, paths, output, capacities, carriers, force, technologies, year)))
 
 
 import_files.__name__ = "import"  # Typer names a command after its function, and `import` is a keyword.
