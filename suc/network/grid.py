@@ -6,7 +6,7 @@ number, and a line's or generator's row in its table, counted from 1.
 
 import importlib
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from types import ModuleType
@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
+from scipy.sparse.csgraph import breadth_first_order, connected_components, minimum_spanning_tree
 
 from suc.errors import InputError, suggest
 from suc.network.matpower import check_tables, read_tables
@@ -47,7 +47,7 @@ class Lines:
     charging: np.ndarray
     rating_mva: np.ndarray  # inf where unrated
     tap: np.ndarray
-    shift: np.ndarray  # radians
+    shift: np.ndarray  # radians; in a loaded grid, only what drives flow round a loop
 
     def __len__(self) -> int:
         return len(self.number)
@@ -108,6 +108,12 @@ class Grid:
             )
         return [known[number] for number in numbers]
 
+    def name_buses(self, chosen: np.ndarray) -> str:
+        """Name the buses marked true, for a message."""
+        numbers = self.buses.number[chosen].tolist()
+        more = f" and {len(numbers) - 10} more" if len(numbers) > 10 else ""
+        return f"bus{'es' * (len(numbers) > 1)} {', '.join(map(str, numbers[:10]))}{more}"
+
     def line_ends(self, line: int) -> tuple[int, int]:
         """Return the numbers of a line's buses."""
         return int(self.buses.number[self.lines.start[line]]), int(self.buses.number[self.lines.end[line]])
@@ -148,8 +154,46 @@ def build_grid(name: str, case: Mapping[str, Any]) -> Grid:
     """Build a grid from MATPOWER's tables: `baseMVA`, `bus`, `gen`, `branch` and, if there are costs, `gencost`."""
     tables = {key: np.array(case[key], float) for key in ("bus", "gen", "branch", "gencost") if key in case}
     check_tables(name, float(case["baseMVA"]), tables)
-    bus, gen, branch = tables["bus"], tables["gen"], tables["branch"]
-    bus = bus[bus[:, 1] != 4]
+    grid = _in_service(name, float(case["baseMVA"]), tables, tables["bus"][tables["bus"][:, 1] != 4])
+    islands, used = grid.islands(), (grid.buses.load_mw != 0) | (grid.buses.load_mvar != 0)
+    used[grid.generators.bus] = True
+    if not (live := np.isin(islands, islands[used])).all():  # An island with no load and no generator is isolated.
+        grid = _in_service(
+            name, grid.base_mva, tables, tables["bus"][np.isin(tables["bus"][:, 0], grid.buses.number[live])]
+        )
+    return replace(grid, lines=replace(grid.lines, shift=_loop_shifts(grid)))
+
+
+def _loop_shifts(grid: Grid) -> np.ndarray:
+    """Return the phase shifts once each bus's angle is measured from where its transformers put it at no load.
+
+    No flow changes, but a winding's 30° or 150° no longer stands between a flat start and the solution, nor across an
+    open line. The tree takes the least shifts first, so a phase shifter within a mesh keeps its own.
+    """
+    lines, size = grid.lines, len(grid.buses)
+    if not lines.shift.any():
+        return lines.shift
+    shift = _wrapped(lines.shift)
+    rise: dict[tuple[int, int], float] = {}
+    for line in np.argsort(-np.abs(shift), kind="stable"):
+        rise[lines.start[line], lines.end[line]], rise[lines.end[line], lines.start[line]] = -shift[line], shift[line]
+    weights = sparse.csr_matrix((1 + np.abs(list(rise.values())), tuple(np.transpose(list(rise)))), (size, size))
+    tree, angle = minimum_spanning_tree(weights), np.zeros(size)
+    for root in np.unique(grid.islands(), return_index=True)[1]:
+        order, parent = breadth_first_order(tree, root, directed=False)
+        for bus in order[1:]:
+            angle[bus] = angle[parent[bus]] + rise[parent[bus], bus]
+    left = _wrapped(shift - angle[lines.start] + angle[lines.end])
+    return np.where(np.abs(left) < 1e-12, 0.0, left)
+
+
+def _wrapped(angle: np.ndarray) -> np.ndarray:
+    return angle - 2 * np.pi * np.round(angle / (2 * np.pi))
+
+
+def _in_service(name: str, base_mva: float, tables: Mapping[str, np.ndarray], bus: np.ndarray) -> Grid:
+    """Return the grid of the rows `bus`, with the lines and generators that are in service on them."""
+    gen, branch = tables["gen"], tables["branch"]
     positions = {number: position for position, number in enumerate(bus[:, 0])}
 
     def locate(numbers: np.ndarray) -> np.ndarray:
@@ -162,7 +206,7 @@ def build_grid(name: str, case: Mapping[str, Any]) -> Grid:
     gen, branch = gen[running], branch[closed]
     return Grid(
         name,
-        float(case["baseMVA"]),
+        base_mva,
         Buses(bus[:, 0].astype(int), bus[:, 2], bus[:, 3], bus[:, 4], bus[:, 5], v_min=bus[:, 12], v_max=bus[:, 11]),
         Lines(
             number=closed + 1,

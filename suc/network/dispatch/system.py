@@ -69,8 +69,11 @@ class System:
 
 def build_system(study: Study, folder: Path = Path()) -> System:
     grid = _rated(study, load_grid(study.network, folder))
-    if grid.islands().any():
-        raise InputError(f"network: {grid.name} is in {grid.islands().max() + 1} parts, but must be one system")
+    if (islands := grid.islands()).any():
+        raise InputError(
+            f"network: {grid.name} is in {islands.max() + 1} parts, but must be one system; no line in service joins "
+            f"{_cut_off(grid, islands)} to the rest; close one, or mark what is cut off as isolated (bus type 4)"
+        )
     if grid.buses.load_mw.sum() <= 0:
         raise InputError(f"network: {grid.name} has no load to scale to demand_mw")
     units = {name: _unit(study, grid, name) for name in study.generators}
@@ -110,9 +113,16 @@ def _line_outage(grid: Grid, name: str) -> int:
     line, *others = _find_lines(grid, name, "outages.lines")
     if others:
         raise InputError(f"outages.lines: {name} has {len(others) + 1} circuits; name one, such as {name}/1")
-    if grid.islands([line]).any():
-        raise InputError(f"outages.lines: the loss of {name} splits the network; study that with suc separate")
+    if (islands := grid.islands([line])).any():
+        raise InputError(
+            f"outages.lines: the loss of {name} splits the network, cutting off {_cut_off(grid, islands)}; "
+            "study that with suc separate"
+        )
     return line
+
+
+def _cut_off(grid: Grid, islands: np.ndarray) -> str:
+    return grid.name_buses(islands != np.bincount(islands).argmax())
 
 
 def _rated(study: Study, grid: Grid) -> Grid:

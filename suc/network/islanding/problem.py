@@ -76,6 +76,13 @@ class Problem:
 
 def state_before(grid: Grid) -> AcPoint:
     """Return the AC optimal power flow or, without costs, the AC point nearest to the file's own outputs."""
+    islands = grid.islands()
+    sources = np.r_[grid.generators.bus, np.flatnonzero(grid.buses.load_mw < 0)]
+    if (unfed := ~np.isin(islands, islands[sources])).any():
+        raise InputError(
+            f"{grid.name}: no line in service joins the load at {grid.name_buses(unfed)} to a generator; "
+            "close one, or mark what is cut off as isolated (bus type 4)"
+        )
     if grid.generators.cost is None:
         logging.getLogger("suc").info("%s has no costs, so the study starts from its own outputs", grid.name)
         point = check_ac(grid, target_mw=grid.generators.output_mw)
