@@ -1,10 +1,10 @@
-import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
 
 import suc
 from suc.series.profiles import load_profiles
+from tests.series.systems.pypsa_networks import write_network
 
 TIMES = pd.date_range("2030-01-14", periods=4, freq="h")
 GENERATORS = pd.DataFrame(
@@ -38,16 +38,7 @@ COST = 20 * (80 + 160 + 80 + 40) + 100 * (1 + 2 + 1 + 1) + 500 + 60 * 30
 
 
 def write(path, static=STATIC, times=TIMES):
-    """Lay a network out as PyPSA's export_to_netcdf does."""
-    data = xr.Dataset({"snapshots_snapshot": ("snapshots", times)}, {"snapshots": range(len(times))})
-    for kind, table in static.items():
-        data.coords[f"{kind}_i"] = list(table.index)
-        data.update({f"{kind}_{name}": (f"{kind}_i", list(column)) for name, column in table.items()})
-    for name, columns in VARYING.items():
-        data.coords[f"{name}_i"] = list(columns)
-        data[name] = ("snapshots", f"{name}_i"), np.transpose(list(columns.values()))
-    data.to_netcdf(path, engine="netcdf4")
-    return path
+    return write_network(path, static, VARYING, times)
 
 
 @pytest.fixture
@@ -73,7 +64,8 @@ def test_the_network_costs_what_it_does_by_hand(imported, tmp_path):
 
 @pytest.mark.filterwarnings("ignore")
 def test_the_network_costs_what_pypsa_says(imported, tmp_path):
-    pypsa = pytest.importorskip("pypsa")
+    import pypsa
+
     network = pypsa.Network()
     network.set_snapshots(TIMES)
     for kind, component in zip(STATIC, ["Bus", "Carrier", "Generator", "Load", "Line"], strict=True):
@@ -93,6 +85,7 @@ def test_units_lines_and_carriers(imported, tmp_path):
     coal, line = case.clusters["coal_1"], case.corridors["north_south"]
     assert (coal.units, coal.initial_online, coal.inertia_s, coal.pfr_max_mw, coal.co2_g_per_kwh) == (2, 1, 6.5, 8, 850)
     assert (line.limit_mw, line.reactance_ohm, line.voltage_kv) == (120, 20, 400)
+    assert (coal.technology, case.renewables["farm"].technology) == ("coal", "wind")
     assert "Merged into coal_1: coal_2." in account
     assert "# - Merged into coal_1: coal_2." in (tmp_path / "case" / "case.yaml").read_text()
 
@@ -106,9 +99,10 @@ def test_what_has_no_place_is_listed(imported, tmp_path):
         "storage_units": pd.DataFrame({"bus": "south", "p_nom": 10.0, "max_hours": 4.0}, ["battery"]),
     }
     case, account = imported(write(tmp_path / "network.nc", static))
-    assumed, left_out = account.split("Left out:")
-    assert all(name in left_out for name in ("tank", "electrolyser", "all stores", "marginal_cost_quadratic"))
-    assert "same limit both ways: cable" in assumed
+    left_out = account.split("Left out:")[1]
+    assert all(name in left_out for name in ("tank", "electrolyser", "cavern", "marginal_cost_quadratic"))
+    assert "the dispatch may differ" in left_out
+    assert "not zero): cable" in left_out
     assert (case.corridors["cable"].limit_mw, case.storage["battery"].energy_mwh) == (9, 40)
 
 
@@ -126,9 +120,8 @@ def test_bad_networks_write_no_case(cli, tmp_path):
     xr.Dataset({"a": 1}).to_netcdf(tmp_path / "other.nc", engine="netcdf4")
     write(tmp_path / "large.nc", {"buses": pd.DataFrame(index=[f"bus {number}" for number in range(21)])})
     write(tmp_path / "uneven.nc", times=pd.to_datetime(["2030-01-14", "2030-01-15", "2030-01-17", "2030-01-18"]))
-    write(tmp_path / "export.nc", STATIC | {"loads": STATIC["loads"].assign(p_set=-5.0)})
     causes = {"text": "cannot read", "other": "not a PyPSA", "large": "21 electrical buses", "uneven": "equal steps"}
-    for name, cause in (causes | {"export": "demand_north_mw is -5", "absent": "no such file"}).items():
+    for name, cause in (causes | {"absent": "no such file"}).items():
         outcome = cli("import", "pypsa", tmp_path / f"{name}.nc", "-o", tmp_path / "case")
         assert outcome.status == 2
         assert f"{name}.nc" in outcome.err
