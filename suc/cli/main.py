@@ -13,6 +13,7 @@ from suc.cli.check import check
 from suc.cli.dispatch import dispatch
 from suc.cli.export import export
 from suc.cli.fit import fit
+from suc.cli.help import PlainCommand
 from suc.cli.importing import import_files
 from suc.cli.init import init
 from suc.cli.island import island
@@ -47,11 +48,12 @@ app = typer.Typer(
     help="Rolling stochastic unit commitment that keeps every region's frequency secure.",
     no_args_is_help=True,
     add_completion=False,
+    rich_markup_mode=None,
     pretty_exceptions_enable=False,
 )
 
 for command in COMMANDS:
-    app.command()(command)
+    app.command(cls=PlainCommand, short_help=(command.__doc__ or "").partition("\n")[0])(command)
 
 
 def _print_version(wanted: bool) -> None:
