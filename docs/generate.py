@@ -122,13 +122,25 @@ schedule risks. They are sizes, never negative, and can be infinite, as the RoCo
 | `format` | The version of this layout: {format} |
 | `suc_version` | The version of the program that wrote it |
 | `title` | The case's name |
-| `case` | The resolved case, as JSON |
+| `case` | The resolved case, as JSON. It names its series and forecast files without their folders. |
+| `whole_units` | `all`: whole units at every node. `committed`: only in what each hour commits. Absent: `all`. |
+| `branch_h` | The hours for which all of a plan's branches ran. Absent: the whole look-ahead. |
 | `limits` | The linear frequency limits that the schedule kept, as JSON |
 | `planned_hours` | The hours that the run set out to simulate. A checkpoint holds fewer. |
 | `fingerprint` | Digests of the series and forecasts, by which a resumed run knows them |
 | `run_time_s` | The time that the simulation took |
 | `run`, `varied`, `baseline` | In a [sweep](sweeps.md): the run's name, its varied values as JSON, its baseline |
 | `sweep` | In a sweep: its own record of what the run was computed from |
+
+## Damaged files
+
+A result or checkpoint ends with a line of 77 bytes: a newline, `suc sha256 `, the SHA-256 of all before the line, and a
+newline. It lies beyond the end that HDF5 records, so netCDF readers ignore it. `suc` checks it before the HDF5 library
+sees the file, and refuses a file that has changed.
+
+A file that another program has edited or saved again has no such line, nor has one of version 0.1. Since damage can
+make HDF5 loop for ever, such a file is first read in another process, and refused if that fails or spends two seconds
+of processor time on one step. A changed number in it can be found only by [the audit](audit.md).
 """
 
 GROUPS = {

@@ -12,8 +12,10 @@ from numpy.typing import NDArray
 
 from suc.case.schema import Case
 from suc.errors import InputError
+from suc.files.netcdf import add_checksum, check_netcdf
 from suc.files.output import atomic
 from suc.files.settings import validate
+from suc.results.sources import files_of, remember_files, with_files, without_folders
 from suc.results.variables import PRICINGS, VARIABLES, Variable
 from suc.version import FORMAT, __version__
 
@@ -64,12 +66,17 @@ def build_dataset(case: Case, time: pd.DatetimeIndex, values: Mapping[str, NDArr
     used = dict.fromkeys(dim for variable in variables.values() for dim in variable.dims)
     coords: dict[str, Any] = {dim: (dim, np.array(labels[dim], dtype=str), {"long_name": dim}) for dim in used}
     coords["time"] = ("time", time.to_numpy(), {"long_name": "Hour beginning, UTC"})
-    attrs = {"format": FORMAT, "suc_version": __version__, "title": case.name, "case": case.model_dump_json()}
-    return xr.Dataset(data, coords, attrs)
+    results = xr.Dataset(data, coords, {"format": FORMAT, "suc_version": __version__, **case_attributes(case)})
+    results.encoding["files"] = files_of(case)
+    return results
+
+
+def case_attributes(case: Case) -> dict[str, str]:
+    return {"title": case.name, "case": without_folders(case).model_dump_json()}
 
 
 def write_results(results: xr.Dataset, path: Path) -> None:
-    """Write a result file atomically."""
+    """Write a result file atomically, with its checksum."""
     with atomic(path) as scratch:
         try:
             results.drop_encoding().to_netcdf(scratch, engine="netcdf4")
@@ -78,12 +85,15 @@ def write_results(results: xr.Dataset, path: Path) -> None:
             with scratch.open("ab") as file:
                 file.write(bytes(max(results.nbytes, 2**16)))
             raise OSError(f"{error}; is the disk full?") from error
+        add_checksum(scratch)
+    remember_files(results)
 
 
 def open_results(path: str | Path) -> xr.Dataset:
     """Read a result file, or a checkpoint, wholly into memory."""
     if not Path(path).is_file():
         raise InputError(f"{path}: {'this is a folder, not a' if Path(path).is_dir() else 'no such'} result file")
+    check_netcdf(Path(path))
     try:
         results = xr.load_dataset(path, engine="netcdf4", decode_timedelta=False)
     except (OSError, RuntimeError, ValueError, OverflowError, AttributeError) as error:
@@ -101,12 +111,14 @@ def as_results(results: Results) -> xr.Dataset:
 
 
 def case_of(results: xr.Dataset, place: object = "the dataset") -> Case:
-    """Return the resolved case that a result carries."""
+    """Return the resolved case that a result carries. Only one made in this process knows its files' folders."""
     try:
         document = json.loads(results.attrs["case"])
     except (KeyError, TypeError, ValueError) as error:
         raise InputError(f"{place}: not a result of suc: its `case` attribute is missing or damaged") from error
-    return validate(Case, document, f"{place}: its case")
+    case = validate(Case, document, f"{place}: its case")
+    files = results.encoding.get("files", {})
+    return with_files(case, {name: files.get(name, file) for name, file in files_of(case).items()})
 
 
 def _check_layout(results: xr.Dataset, place: object) -> None:

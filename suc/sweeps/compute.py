@@ -17,7 +17,7 @@ from suc.rolling.inputs import Inputs
 from suc.rolling.loop import simulate_hours
 from suc.sweeps.board import Board
 from suc.sweeps.folder import save
-from suc.sweeps.jobs import Job
+from suc.sweeps.jobs import Job, code_digest
 
 POLL_S = 0.05
 REPORT_S = 1.0
@@ -25,8 +25,10 @@ REPORT_S = 1.0
 log = logging.getLogger("suc")
 
 
-def simulate_job(inputs: Inputs, limits: Limits, topic: str, digest: str) -> xr.Dataset:
+def simulate_job(inputs: Inputs, limits: Limits, topic: str, digest: str, code: str) -> xr.Dataset:
     """Run on a worker, and tell the client from time to time how many hours are done."""
+    if code_digest() != code:
+        raise RunError("the worker's copy of suc differs from this one; install the same on both, and restart them")
     due = 0.0
 
     def report(done: int) -> None:
@@ -78,7 +80,8 @@ class Dispatcher:
                 return
             try:
                 if (limits := self._limits.get(job.fit_key)) is not None:
-                    self._running[self._submit(simulate_job, job.inputs(), limits, self._topic, job.digest)] = job
+                    arguments = job.inputs(), limits, self._topic, job.digest, code_digest()
+                    self._running[self._submit(simulate_job, *arguments)] = job
                     self._waiting.remove(job)
                 elif job.fit_key not in self._fitting.values():
                     inputs = job.inputs()

@@ -10,7 +10,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import xarray as xr
 
 from suc.errors import InputError
-from suc.results.dataset import write_results
+from suc.files.netcdf import check_netcdf
+from suc.results.dataset import case_attributes, write_results
+from suc.results.sources import files_of
 from suc.version import FORMAT
 
 if TYPE_CHECKING:
@@ -31,11 +33,14 @@ class Label(NamedTuple):
 @contextmanager
 def peek(path: Path) -> Iterator[xr.Dataset]:
     """Open a file without loading its variables."""
+    if not path.exists():
+        raise InputError(f"{path}: gone")
+    check_netcdf(path)
     with _READING:
         try:
             results = xr.open_dataset(path, engine="netcdf4", decode_timedelta=False)
         except (OSError, RuntimeError, ValueError, OverflowError, AttributeError) as error:
-            raise InputError(f"{path}: {'not a netCDF file, or a damaged one' if path.exists() else 'gone'}") from error
+            raise InputError(f"{path}: not a netCDF file, or a damaged one") from error
         with results:
             yield results
 
@@ -53,8 +58,7 @@ def label_of(results: xr.Dataset) -> Label | None:
 def attributes_of(run: "Run", digest: str) -> dict[str, str | None]:
     """Return the attributes by which runs with one digest can differ."""
     return {
-        "title": run.case.name,
-        "case": run.case.model_dump_json(),
+        **case_attributes(run.case),
         "run": run.name,
         "varied": json.dumps(run.varied, default=str),
         "baseline": run.baseline,
@@ -66,6 +70,7 @@ def save(results: xr.Dataset, run: "Run", digest: str) -> None:
     labelled = results.copy()
     attributes = {**results.attrs, **attributes_of(run, digest)}
     labelled.attrs = {key: value for key, value in attributes.items() if value is not None}
+    labelled.encoding["files"] = files_of(run.case)
     write_results(labelled, run.path)
 
 

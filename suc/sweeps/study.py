@@ -20,6 +20,7 @@ from suc.case.values import Name
 from suc.errors import InputError, suggest
 from suc.files.documents import read_document
 from suc.files.settings import Settings, validate
+from suc.results.sources import shortened
 
 MAX_RUNS = 1000
 MAX_NAME_BYTES = 200
@@ -98,7 +99,7 @@ def load_study(study: str | Path | Mapping[str, Any], output: Path, overrides: O
             log.warning(f"--set {key} has no effect on the runs for which {place} gives its own value")
     grid = [dict(zip(settings.vary, values, strict=True)) for values in product(*settings.vary.values())]
     cells = [(named, varied) for named in settings.runs or [None] for varied in grid]
-    names = [_name(named, varied) for named, varied in cells]
+    names = [_name(named, _shown(settings, varied)) for named, varied in cells]
     _check_names(names, settings, place)
     runs, faults = [], {}
     for position, (name, (named, varied)) in enumerate(zip(names, cells, strict=True)):
@@ -107,8 +108,9 @@ def load_study(study: str | Path | Mapping[str, Any], output: Path, overrides: O
         except InputError as error:
             faults[name] = str(error)
             continue
-        baseline = _name(settings.baseline, varied) if settings.baseline in settings.runs else settings.baseline
-        runs.append(Run(name, case, output / f"{name}.nc", position, named, varied, baseline))
+        shown = _shown(settings, varied)
+        baseline = _name(settings.baseline, shown) if settings.baseline in settings.runs else settings.baseline
+        runs.append(Run(name, case, output / f"{name}.nc", position, named, shown, baseline))
     raise_faults(faults, f"{place}: ")
     return runs
 
@@ -129,6 +131,11 @@ def raise_faults(faults: Mapping[str, str], prefix: str = "") -> None:
 
 def as_text(value: Any) -> str:
     return value if isinstance(value, str) else json.dumps(value, separators=(",", ":"), default=str)
+
+
+def _shown(settings: Study, varied: Changes) -> Changes:
+    """Return varied values as names and results show them: with no absolute path."""
+    return {key: shortened(value, settings.vary[key]) for key, value in varied.items()}
 
 
 def _name(named: str | None, varied: Mapping[str, Any]) -> str:

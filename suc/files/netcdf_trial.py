@@ -1,0 +1,48 @@
+"""A script that reads through each netCDF file named on standard input, and dies of one that is damaged."""
+
+import faulthandler
+import json
+import signal
+import sys
+from typing import Any
+
+_STEP_S = 2.0
+"""The processor time allowed for opening a file or reading a variable, beside a microsecond for each value."""
+
+
+def _allow(seconds: float) -> None:
+    """Have the process killed after so long, even in the middle of a library's call. Zero lifts the limit."""
+    if hasattr(signal, "setitimer"):
+        signal.signal(signal.SIGPROF, signal.SIG_DFL)
+        signal.setitimer(signal.ITIMER_PROF, seconds)
+    elif seconds:  # Windows has only the clock, which also runs while the machine is busy with other work.
+        faulthandler.dump_traceback_later(10 * seconds, exit=True)
+    else:
+        faulthandler.cancel_dump_traceback_later()
+
+
+def _read(part: Any) -> None:
+    for name in part.ncattrs():
+        part.getncattr(name)
+
+
+def main() -> None:
+    sys.path[:] = json.loads(sys.argv[1])
+    import netCDF4
+
+    print("ready", flush=True)
+    for line in sys.stdin:
+        _allow(_STEP_S)
+        with netCDF4.Dataset(json.loads(line)) as file:
+            file.set_auto_maskandscale(False)
+            _read(file)
+            for variable in file.variables.values():
+                _allow(_STEP_S + 1e-6 * min(float(variable.size), 1e8))
+                _read(variable)
+                variable[...]
+        _allow(0)
+        print("read", flush=True)
+
+
+if __name__ == "__main__":
+    main()

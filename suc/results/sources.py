@@ -1,0 +1,70 @@
+"""The files that a run read. Results get passed around, so they hold these files' names, and not their folders.
+
+Where the files lay is kept in the cache of the machine that wrote the result.
+"""
+
+import json
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from pathlib import Path, PurePosixPath, PureWindowsPath
+from typing import Any
+
+import xarray as xr
+
+from suc.case.schema import Case
+from suc.errors import RunError
+from suc.files.cache import digest, recall, store
+
+
+def files_of(case: Case) -> dict[str, str]:
+    """Return the file of each section that names one."""
+    return {name: section.file for name, section in case if isinstance(getattr(section, "file", None), str)}
+
+
+def with_files(case: Case, files: Mapping[str, str]) -> Case:
+    sections = {name: getattr(case, name).model_copy(update={"file": file}) for name, file in files.items()}
+    return case.model_copy(update=sections)
+
+
+def without_folders(case: Case) -> Case:
+    return with_files(case, {name: PureWindowsPath(file).name for name, file in files_of(case).items()})
+
+
+def is_absolute(text: str) -> bool:
+    """Say whether some system would read a text as an absolute path."""
+    return PurePosixPath(text).is_absolute() or PureWindowsPath(text).is_absolute()
+
+
+def shortened(value: Any, others: Iterable[Any] = ()) -> Any:
+    """Cut each absolute path in a setting's value down to the end that tells it from those in `others`."""
+    if isinstance(value, dict):
+        others = [other for other in others if isinstance(other, dict)]
+        return {key: shortened(item, [other.get(key) for other in others]) for key, item in value.items()}
+    if not (isinstance(value, str) and is_absolute(value)):
+        return value
+    parts = PureWindowsPath(value).parts
+    rivals = [PureWindowsPath(other).parts for other in others if isinstance(other, str) and other != value]
+    ends = (parts[-count:] for count in range(1, len(parts)))
+    return "/".join(next((end for end in ends if all(rival[-len(end) :] != end for rival in rivals)), parts[1:]))
+
+
+def remember_files(results: xr.Dataset) -> None:
+    """Note where the files of a result that is being written lie. Without the note, only a plot is the poorer."""
+    if files := results.encoding.get("files"):
+        with suppress(OSError, RunError):
+            store("paths", _key(results), files)
+
+
+def likely_files(results: xr.Dataset, case: Case, section: str) -> list[str]:
+    """Return the files that may be the one that a section read: as named, where it lay, and beside the result."""
+    named = files_of(case)[section]
+    noted = named
+    with suppress(OSError, ValueError):
+        noted = recall("paths", _key(results)).get(section, named)
+    beside = Path(results.encoding.get("source", "")).parent / PureWindowsPath(named).name
+    return [file for file in dict.fromkeys([named, noted, str(beside)]) if Path(file).is_file()]
+
+
+def _key(results: xr.Dataset) -> str:
+    case = json.loads(results.attrs["case"])
+    return digest([case.get("series"), case.get("forecast"), str(results.attrs.get("fingerprint"))])
