@@ -1,6 +1,7 @@
 """`suc summary`, and the summary that closes `suc run`."""
 
 from pathlib import Path
+from textwrap import fill
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -38,7 +39,7 @@ def print_summary(results: "Results") -> None:
 
 def _print(summaries: dict[str, dict[str, Any]]) -> None:
     from suc.results.runs import unfinished_note
-    from suc.results.tables import comparisons, price_tables
+    from suc.results.tables import comparisons, notes, price_tables
 
     tables = comparisons(summaries)
     for name, figures in summaries.items():
@@ -50,3 +51,5 @@ def _print(summaries: dict[str, dict[str, Any]]) -> None:
         if position:
             print()
         print_table(table.header, table.rows, table.title)
+    for note in notes(summaries):
+        print(f"\n{fill(note, 100, break_on_hyphens=False)}")

@@ -9,13 +9,18 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.ticker import MaxNLocator
 
+from suc.case.schema import Case
 from suc.errors import InputError
 from suc.forecast.choose import make_forecaster
-from suc.forecast.tree import branch_probabilities, tree_quantiles
+from suc.forecast.file import FileForecaster
+from suc.forecast.tree import Outlook, branch_probabilities, tree_quantiles
 from suc.plot import style
 from suc.plot.choices import Hour, hour_text, row_of
 from suc.results.audit.schedule import Schedule
 from suc.results.dataset import Results, as_results, case_of
+from suc.results.plans import plan_of
+from suc.results.runs import json_attribute
+from suc.results.sources import likely_files, with_files, without_folders
 from suc.series.profiles import Profiles, load_profiles
 
 _LOW_TO_HIGH = LinearSegmentedColormap.from_list(
@@ -32,19 +37,21 @@ def tree(results: Results, hour: Hour = 0, *, ax: Axes | None = None) -> Axes:
     results = as_results(results)
     case, row = case_of(results), row_of(results, hour)
     profiles, first = _profiles(results)
-    outlook = make_forecaster(case, profiles)(first + row)
+    outlook = _outlook(results, case, profiles, first + row)
     real = (profiles.demand.sum(axis=1) - profiles.renewable.sum(axis=1))[first + row :][
         : case.forecast.lookahead_h + 1
     ]
     branches = (outlook.demand.sum(axis=2) - outlook.renewable.sum(axis=2))[:, : len(real)]
     factor, units = style.scale_for(branches, "MW")
-    quantiles = tree_quantiles(case)
+    quantiles, branch_h = tree_quantiles(case), plan_of(results, case).branch_h
+    central = np.abs(np.subtract(quantiles, 0.5)).argmin()
 
     ax = style.axes(ax)
     entries: list[tuple[Artist, str]] = []
     for position, (quantile, chance) in enumerate(zip(quantiles, branch_probabilities(quantiles), strict=True)):
         colour = _LOW_TO_HIGH((position / (len(quantiles) - 1)) if len(quantiles) > 1 else 0.5)
-        (line,) = ax.plot(branches[position] * factor, "o-", color=colour, linewidth=1.1, markersize=2.5)
+        branch = branches[position] if position == central else branches[position, : branch_h + 1]
+        (line,) = ax.plot(branch * factor, "o-", color=colour, linewidth=1.1, markersize=2.5)
         entries.insert(0, (line, f"Quantile {quantile:g} (p = {chance:.2f})"))
     entries.append((ax.plot(real * factor, "--", color=style.INK, linewidth=1.4)[0], "What came to pass"))
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 3, 6, 10]))
@@ -59,10 +66,25 @@ def _profiles(results: xr.Dataset) -> tuple[Profiles, int]:
     schedule = Schedule(results)
     inputs = ("demand", "plant_available", "units_available", "fuel_cost", "import_price", "credible")
     recorded = Profiles(schedule.time, *(schedule[name] for name in inputs))
-    with suppress(InputError):
-        whole = load_profiles(schedule.case)
-        rows = whole.time.get_indexer(schedule.time)
-        pairs = ((whole.demand, recorded.demand), (whole.renewable, recorded.renewable))
-        if rows.min() >= 0 and all(np.allclose(read[rows], kept) for read, kept in pairs):
-            return whole, int(rows[0])
+    for file in likely_files(results, schedule.case, "series"):
+        with suppress(InputError):
+            whole = load_profiles(with_files(schedule.case, {"series": file}))
+            rows = whole.time.get_indexer(schedule.time)
+            pairs = ((whole.demand, recorded.demand), (whole.renewable, recorded.renewable))
+            if rows.min() >= 0 and all(np.allclose(read[rows], kept) for read, kept in pairs):
+                return whole, int(rows[0])
     return recorded, 0
+
+
+def _outlook(results: xr.Dataset, case: Case, profiles: Profiles, row: int) -> Outlook:
+    """Return an hour's forecast. Of the files that bear the forecast file's name, only the run's own will do."""
+    if case.forecast.model != "file":
+        return make_forecaster(case, profiles)(row)
+    recorded = json_attribute(results, "fingerprint", {}).get("forecast")
+    for file in likely_files(results, case, "forecast"):
+        with suppress(InputError):
+            forecaster = make_forecaster(with_files(case, {"forecast": file}), profiles)
+            if isinstance(forecaster, FileForecaster) and recorded in (None, forecaster.digest):
+                return forecaster(row)
+    name = without_folders(case).forecast.file
+    raise InputError(f"the forecast file {name} is gone or changed; put it and the series file beside the result")

@@ -11,12 +11,15 @@ from suc.arrays import Array
 from suc.plot import style
 from suc.plot.choices import position_of
 from suc.plot.clock import Clock
+from suc.plot.groups import MOST_CLUSTERS, cluster_groups
 from suc.results.audit.schedule import TOLERANCE, Schedule
 from suc.results.dataset import Results, as_results
+from suc.results.technologies import groups_of, has_technologies
 
 _CLUSTER_COLOURS = (style.BLUE, style.ORANGE, style.VERMILION, style.PURPLE, style.YELLOW)
 _RENEWABLE_COLOURS = (style.GREEN, style.SKY)
-_MOST_CLUSTERS, _MOST_RENEWABLES = 10, 4
+_DISCHARGING, _CHARGING, _LEAVING = "#332288", "#882255", "#8C7B55"
+_MOST_RENEWABLES, _MOST_STORES = 4, 3
 
 
 class _Layer(NamedTuple):
@@ -68,38 +71,46 @@ def _layers(results: xr.Dataset, region: str | None) -> tuple[list[_Layer], Arra
     def total(values: Array, section: str, key: str = "region") -> Array:
         return schedule.by_region(values, section, key) @ inside
 
-    def plants(section: str, power: Array, colours: tuple[str, ...], most: int) -> list[_Layer]:
-        """Keep the largest few apart. Where there are colours enough, a plant has the same one in every plot."""
-        entries = getattr(case, section)
+    def plants(
+        section: str, groups: dict[str, list[int]], power: Array, colours: tuple[str, ...], most: int
+    ) -> list[_Layer]:
+        """Keep the largest few groups apart. Where there are colours enough, each has the same one in every plot."""
+        here = power * [region in (None, part.region) for part in getattr(case, section).values()]
+        places = {name: at for at, name in enumerate(sorted(groups, key=lambda name: min(groups[name])))}
         layers = [
-            _Layer(name, power[:, at], style.fill_colour(at % most, colours))
-            for at, (name, part) in enumerate(entries.items())
-            if region in (None, part.region) and power[:, at].max() > TOLERANCE
+            _Layer(name, here[:, group].sum(axis=1), style.fill_colour(places[name] % most, colours))
+            for name, group in groups.items()
+            if here[:, group].max() > TOLERANCE
         ]
-        if len(layers) > most or len({layer.colour for layer in layers}) < len(layers):
-            layers.sort(key=lambda layer: -layer.power.sum())
-            if len(layers) > most:
-                rest = np.sum([layer.power for layer in layers[most - 1 :]], axis=0)
-                layers[most - 1 :] = [_Layer(f"Other {section}", rest, "")]
-            layers = [layer._replace(colour=style.fill_colour(at, colours)) for at, layer in enumerate(layers)]
-        return layers
+        if len(layers) > most:
+            kept = {layer.name for layer in sorted(layers, key=lambda layer: -layer.power.sum())[: most - 1]}
+            rest = np.sum([layer.power for layer in layers if layer.name not in kept], axis=0)
+            layers = [*(layer for layer in layers if layer.name in kept), _Layer(f"Other {section}", rest, "")]
+        elif len({layer.colour for layer in layers}) == len(layers):
+            return layers
+        return [layer._replace(colour=style.fill_colour(at, colours)) for at, layer in enumerate(layers)]
 
-    clusters = plants("clusters", schedule["generation"], _CLUSTER_COLOURS, _MOST_CLUSTERS)
-    merit = {name: (not part.must_run, part.marginal_cost) for name, part in case.clusters.items()}
+    def stores(verb: str, sign: int, power: Array, colour: str) -> list[_Layer]:
+        groups = groups_of(case, "storage")
+        if len(groups) > _MOST_STORES or not has_technologies(case, "storage"):
+            groups = {"Storage": list(range(len(case.storage)))} if groups else {}
+        layers = plants("storage", groups, power, (colour,), _MOST_STORES)
+        return [layer._replace(name=f"{layer.name}, {verb}", power=sign * layer.power) for layer in layers]
+
     used = schedule["plant_available"] - schedule["plant_curtailment"]
     imports = total(schedule["imports"], "interconnectors")
     inflow = total(schedule["flow"], "corridors", "to") - total(schedule["flow"], "corridors", "source")
     layers = [
-        *sorted(clusters, key=lambda layer: merit.get(layer.name, (True, np.inf))),
-        *plants("renewables", used, _RENEWABLE_COLOURS, _MOST_RENEWABLES),
-        _Layer("Storage, discharging", total(schedule["storage_discharge"], "storage"), "#555555"),
+        *plants("clusters", cluster_groups(schedule), schedule["generation"], _CLUSTER_COLOURS, MOST_CLUSTERS),
+        *plants("renewables", groups_of(case, "renewables"), used, _RENEWABLE_COLOURS, _MOST_RENEWABLES),
+        *stores("discharging", 1, schedule["storage_discharge"], _DISCHARGING),
         _Layer("Imports", imports.clip(min=0), "#A0A0A0"),
         _Layer("From other regions", inflow.clip(min=0), "#D0D0D0"),
         _Layer("Load shed", schedule["load_shed"] @ inside, style.INK),
         _Layer("Curtailed", schedule["curtailment"] @ inside, style.tint(style.GREEN, 0.85), "/////"),
-        _Layer("Storage, charging", -total(schedule["storage_charge"], "storage"), "#555555"),
-        _Layer("Exports", imports.clip(max=0), "#A0A0A0"),
-        _Layer("To other regions", inflow.clip(max=0), "#D0D0D0"),
+        *stores("charging", -1, schedule["storage_charge"], _CHARGING),
+        _Layer("Exports", imports.clip(max=0), _LEAVING),
+        _Layer("To other regions", inflow.clip(max=0), style.tint(_LEAVING, 0.55)),
         _Layer("Over-generation", -schedule["overgeneration"] @ inside, style.tint(style.VERMILION, 0.6), "xxxxx"),
     ]
     return [layer for layer in layers if np.abs(layer.power).max() > TOLERANCE], schedule["demand"] @ inside

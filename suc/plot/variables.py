@@ -10,11 +10,13 @@ import xarray as xr
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
+from suc.case.schema import Case
 from suc.errors import InputError
 from suc.plot import style
 from suc.plot.choices import position_of
 from suc.plot.clock import date_ticks
-from suc.results.dataset import Results, as_results
+from suc.results.dataset import Results, as_results, case_of
+from suc.results.technologies import SECTIONS, groups_of, has_technologies
 
 _NAMES = {"pfr": "PFR", "rocof": "RoCoF", "qss": "Quasi-steady state", "cluster_pfr": "PFR", "mip_gap": "Proved gap"}
 _PLURALS = {"contingency": "contingencies", "storage": "stores"}
@@ -59,8 +61,14 @@ def heatmap(results: Results, variable: str, *, ax: Axes | None = None, **labels
 
 
 def duration(results: Results, variable: str, *, ax: Axes | None = None, **labels: str) -> Axes:
-    """Sort a variable's hours from highest to lowest, in a curve for each label. Keywords select labels."""
-    values = _select(as_results(results), variable, labels)
+    """Sort a variable's hours from highest to lowest, in a curve for each label. Keywords select labels.
+
+    Stations that have a technology are summed by it, unless a keyword selects one technology's stations.
+    """
+    results = as_results(results)
+    values = _select(results, variable, labels)
+    if "technology" not in labels and variable not in _AVERAGED:
+        values = _by_technology(values, case_of(results))
     ax = style.axes(ax)
     factor, units = style.scale_for(values, values.attrs.get("units", ""))
     names = product(*(values[dim].values.tolist() for dim in values.dims[1:]))
@@ -86,10 +94,28 @@ def _select(results: xr.Dataset, variable: str, labels: Mapping[str, str]) -> xr
     values = results[variable]
     if not values.size:
         raise InputError(f"the result holds no values of {variable}")
+    if "technology" in labels and (stations := _station_dim(values)):
+        groups = groups_of(case_of(results), SECTIONS[stations])
+        position_of(labels["technology"], groups, f"{stations} technology")
+        values = values.isel({stations: groups[labels["technology"]]})
+        labels = {dim: name for dim, name in labels.items() if dim != "technology"}
     for dim, name in labels.items():
         position_of(dim, values.dims[1:], f"dimension of {variable}")
         values = values.isel({dim: position_of(name, values[dim].values, dim)})
     return values
+
+
+def _station_dim(values: xr.DataArray) -> str | None:
+    return next((dim for dim in SECTIONS if dim in values.dims), None)
+
+
+def _by_technology(values: xr.DataArray, case: Case) -> xr.DataArray:
+    dim = _station_dim(values)
+    if dim is None or not has_technologies(case, SECTIONS[dim]):
+        return values
+    groups = groups_of(case, SECTIONS[dim])
+    sums = [values.isel({dim: group}).sum(dim, skipna=False, keep_attrs=True) for group in groups.values()]
+    return xr.concat(sums, pd.Index(list(groups), name="technology")).transpose("time", ...)
 
 
 def _axis_name(variable: str, units: str) -> str:

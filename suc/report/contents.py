@@ -15,6 +15,7 @@ from suc.results.dataset import case_of
 from suc.results.limits import limits_of
 from suc.results.summary import flattened
 from suc.results.tables import Summary, Table, setting_text
+from suc.results.technologies import groups_of, has_technologies
 from suc.results.wording import figure, fixed
 from suc.times import stamp
 
@@ -141,7 +142,30 @@ def fleet_table(case: Case, summary: Summary) -> Table:
         ]
         for (name, cluster), use in zip(case.clusters.items(), summary["clusters"].values(), strict=True)
     ]
+    if has_technologies(case, "clusters"):
+        labels = [cluster.technology or "" for cluster in case.clusters.values()]
+        order = [at for group in groups_of(case, "clusters").values() for at in group]
+        header.insert(1, "Technology")
+        rows = [[rows[at][0], labels[at], *rows[at][1:]] for at in order]
     return Table("Clusters", header, rows)
+
+
+def technology_table(summary: Summary) -> Table:
+    columns = {
+        "Stations": "stations",
+        "Capacity (MW)": "capacity_mw",
+        "Generation (MWh)": "generation_mwh",
+        "Curtailed (MWh)": "curtailment_mwh",
+        "Charging (MWh)": "charge_mwh",
+        "Emissions (t CO2)": "emissions_t",
+        "Starts": "starts",
+        "Mean inertia (MW·s)": "mean_inertia_mws",
+        "Mean PFR (MW)": "mean_pfr_mw",
+    }
+    totals = summary["technologies"]
+    shown = {label: key for label, key in columns.items() if any(total[key] for total in totals.values())}
+    rows = [[name, *(fixed(total[key]) for key in shown.values())] for name, total in totals.items()]
+    return Table("By technology", ["Technology", *shown], rows)
 
 
 def differences(cases: Mapping[str, Case]) -> Table:

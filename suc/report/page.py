@@ -14,8 +14,9 @@ from suc.report.figures import comparison_pictures, run_pictures
 from suc.results.audit import verify
 from suc.results.dataset import case_of
 from suc.results.runs import open_runs, unfinished_note
+from suc.results.sources import shortened, without_folders
 from suc.results.summary import summarise_runs
-from suc.results.tables import comparisons, price_tables
+from suc.results.tables import comparisons, notes, price_tables
 from suc.results.wording import counted
 from suc.times import stamp, utc_stamp
 from suc.version import __version__
@@ -23,7 +24,8 @@ from suc.version import __version__
 
 def write_report(paths: Iterable[Path], output: Path, baseline: Path | None = None, force: bool = False) -> None:
     """Write the page on one run, or the page that compares several."""
-    runs = open_runs(paths)
+    opened = open_runs(paths)  # Runs of one name are known by their paths.
+    runs = {shortened(name, opened): results for name, results in opened.items()}
     summaries = summarise_runs(runs, baseline)
     check_output(output, force)
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
@@ -34,7 +36,7 @@ def write_report(paths: Iterable[Path], output: Path, baseline: Path | None = No
 
 
 def _context(runs: Mapping[str, xr.Dataset], summaries: Mapping[str, Any]) -> dict[str, Any]:
-    cases = {name: case_of(results) for name, results in runs.items()}
+    cases = {name: without_folders(case_of(results)) for name, results in runs.items()}
     name, results = next(iter(runs.items()))
     case, summary, several = cases[name], summaries[name], len(runs) > 1
     first = min(run.indexes["time"][0] for run in runs.values())
@@ -42,8 +44,9 @@ def _context(runs: Mapping[str, xr.Dataset], summaries: Mapping[str, Any]) -> di
     shared = {
         "several": several,
         "period": f"{stamp(first)} to {utc_stamp(last)}",
-        "series": list(dict.fromkeys(Path(one.series.file).name for one in cases.values())),
+        "series": list(dict.fromkeys(one.series.file for one in cases.values())),
         "summary": comparisons(summaries),
+        "notes": notes(summaries),
         "runs": [_run(name, runs[name], summaries[name]) for name in runs],
         "case_name": name if several else case.name,
         "case": contents.case_text(case),
@@ -54,6 +57,7 @@ def _context(runs: Mapping[str, xr.Dataset], summaries: Mapping[str, Any]) -> di
             "title": f"{case.name}: {len(runs)} runs compared",
             "description": "",
             "headlines": contents.headline_table(summaries),
+            "technologies": None,
             "pictures": comparison_pictures(summaries),
             "case_table": contents.differences(cases),
         }
@@ -61,6 +65,7 @@ def _context(runs: Mapping[str, xr.Dataset], summaries: Mapping[str, Any]) -> di
         "title": f"{case.name}: {counted(summary['hours'], 'hour')}, security model {case.security.model}",
         "description": case.description,
         "headlines": contents.headlines(summary, case),
+        "technologies": contents.technology_table(summary),
         "pictures": run_pictures(results),
         "case_table": contents.fleet_table(case, summary),
     }
@@ -77,5 +82,5 @@ def _run(name: str, results: xr.Dataset, summary: Mapping[str, Any]) -> dict[str
         "breaches": contents.breach_table("Breaches", audit.breaches),
         "findings": contents.breach_table("Findings: limits that the run did not ask to keep", audit.findings),
         "worst_hours": contents.worst_hours(results),
-        "prices": list(price_tables(summary)),
+        "prices": list(price_tables(summary, every_cluster=True)),
     }

@@ -8,6 +8,7 @@ import xarray as xr
 
 from suc.results.audit.accounts import offer_costs, running_costs
 from suc.results.audit.schedule import Schedule
+from suc.results.technologies import groups_of, has_technologies
 
 
 def earnings(results: xr.Dataset) -> dict[str, dict[str, Any]]:
@@ -27,6 +28,7 @@ def earnings(results: xr.Dataset) -> dict[str, dict[str, Any]]:
         + inertia * schedule.setting("regions", "inertia_cost")[homes]  # The prices include the regions' costs.
         + pfr * schedule.setting("regions", "pfr_cost")[homes]
     )
+    groups = groups_of(case, "clusters") if has_technologies(case, "clusters") else {}
     accounts = {}
     for position, pricing in enumerate(schedule.labels["pricing"]):
         price = {name: schedule[f"{name}_price"][:, position] for name in ("energy", "inertia", "response")}
@@ -59,6 +61,10 @@ def earnings(results: xr.Dataset) -> dict[str, dict[str, Any]]:
             "clusters": {
                 cluster: {name: float(values[column]) for name, values in totals.items()}
                 for column, cluster in enumerate(case.clusters)
+            },
+            "technologies": {
+                group: {name: float(values[columns].sum()) for name, values in totals.items()}
+                for group, columns in groups.items()
             },
         }
     return accounts

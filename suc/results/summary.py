@@ -12,7 +12,10 @@ from suc.case.schema import Case
 from suc.errors import InputError
 from suc.results.dataset import Results, as_results, case_of
 from suc.results.earnings import earnings
+from suc.results.plans import gap_meaning, plan_of
 from suc.results.runs import baseline_of, json_attribute, name_of, number_attribute, planned_hours
+from suc.results.sources import shortened
+from suc.results.technologies import technology_totals
 from suc.results.wording import counted
 from suc.times import iso_stamp, stamp
 
@@ -31,10 +34,10 @@ def summarise(results: Results, baseline: Results | None = None) -> dict[str, An
     results = as_results(results)
     case = case_of(results)
     costs = _costs(results)
-    gaps = results["mip_gap"].values
+    gaps, plan = results["mip_gap"].values, plan_of(results, case)
     return {
         "name": name_of(results),
-        "varied": json_attribute(results, "varied", {}),
+        "varied": shortened(json_attribute(results, "varied", {})),
         "start": iso_stamp(_start(results)),
         "hours": results.sizes["time"],
         "planned_hours": planned_hours(results),
@@ -48,6 +51,8 @@ def summarise(results: Results, baseline: Results | None = None) -> dict[str, An
         "mean_gap": float(gaps.mean()),
         "worst_gap": float(gaps.max()),
         "hours_within_gap": int((gaps <= case.solver.gap + 1e-9).sum()),
+        "gap_of": gap_meaning(plan),
+        **plan._asdict(),
         "run_time_s": number_attribute(results, "run_time_s"),
         "regions": {name: _volumes(results, case, slice(at, at + 1)) for at, name in enumerate(case.regions)},
         "clusters": {
@@ -58,6 +63,7 @@ def summarise(results: Results, baseline: Results | None = None) -> dict[str, An
             }
             for at, name in enumerate(case.clusters)
         },
+        "technologies": technology_totals(results),
         "prices": earnings(results) if case.prices else None,
     }
 
@@ -127,6 +133,7 @@ def _volumes(results: xr.Dataset, case: Case, regions: slice) -> dict[str, Any]:
     return {
         **{f"{name}_mwh": total[name] for name in _ENERGIES},
         "curtailment_pct": _ratio(100 * total["curtailment"], total["renewable_available"]),
+        "storage_drawdown_mwh": _drawdown(results, case, list(case.regions)[regions]),
         "emissions_t": total["emissions"],
         "carbon_intensity_g_per_kwh": _ratio(1000 * total["emissions"], total["demand"] - total["load_shed"]),
         "mean_inertia_mws": total["inertia"] / hours,
@@ -136,6 +143,19 @@ def _volumes(results: xr.Dataset, case: Case, regions: slice) -> dict[str, Any]:
             key: _worst(results[name].values[..., regions]) if name in results else None for name, key in _WORST.items()
         },
     }
+
+
+def _drawdown(results: xr.Dataset, case: Case, regions: list[str]) -> float | None:
+    """Return how much less the stores hold at the end than at the start, which may be that of a slice of a run."""
+    falls = [
+        results["storage_energy"].values[0, at]
+        - results["storage_charge"].values[0, at] * store.charge_efficiency
+        + results["storage_discharge"].values[0, at] / store.discharge_efficiency
+        - results["storage_energy"].values[-1, at]
+        for at, store in enumerate(case.storage.values())
+        if store.region in regions
+    ]
+    return float(sum(falls)) if falls else None
 
 
 def _ratio(part: float, whole: float) -> float | None:

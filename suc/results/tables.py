@@ -42,6 +42,7 @@ _LINES = (
     _Line("Carbon intensity (g/kWh)", "carbon_intensity_g_per_kwh", 1),
     _Line("Load shed (MWh)", "load_shed_mwh", 1),
     _Line("Over-generation (MWh)", "overgeneration_mwh", 1),
+    _Line("Stores end emptier by (MWh)", "storage_drawdown_mwh", 1),
     _Line("Worst nadir (Hz)", "worst_nadir_hz", 3),
     _Line("Worst RoCoF (Hz/s)", "worst_rocof_hz_per_s", 3),
     _Line("Worst quasi-steady state (Hz)", "worst_qss_hz", 3),
@@ -89,11 +90,32 @@ def _comparison(summaries: Mapping[str, Summary]) -> Table:
                 values = [_lookup(run, place) for run in runs]
                 if any(value is not None for value in values):
                     rows.append([text, *(fixed(value and value * line.scale, line.decimals) for value in values)])
+    if technologies := _names(runs, "technologies"):
+        rows.append(["Generation (MWh)", *(_generation(run, *run["technologies"]) for run in runs)])
+        rows += [[f"  {name}", *(_generation(run, name) for run in runs)] for name in technologies]
     return Table("", ["", *(name.replace(",", ",\n") for name in summaries)], rows)
 
 
-def price_tables(summary: Summary) -> Iterator[Table]:
-    """Yield the mean prices and the clusters' accounts, for each way of pricing."""
+def _generation(run: Summary, *technologies: str) -> str:
+    held = [run["technologies"][name]["generation_mwh"] for name in technologies if name in run["technologies"]]
+    return fixed(sum(held) if held else None)
+
+
+def notes(summaries: Mapping[str, Summary]) -> list[str]:
+    """Return what a reader must know to read the figures rightly. A note that holds for some runs only names them."""
+    runs: dict[str, list[str]] = {}
+    for name, summary in summaries.items():
+        runs.setdefault(summary["gap_of"], []).append(name)
+    lines = [note if len(runs) == 1 else f"{'; '.join(names)}: {note}" for note, names in runs.items()]
+    if any(abs(summary["storage_drawdown_mwh"] or 0) >= 0.05 for summary in summaries.values()):
+        lines.append(
+            "The costs put no value on stored energy: stores that end emptier lower them, and fuller raise them."
+        )
+    return lines
+
+
+def price_tables(summary: Summary, every_cluster: bool = False) -> Iterator[Table]:
+    """Yield the mean prices and the accounts, for each way of pricing: by technology, where the case names any."""
     currency, services = summary["currency"], list(summary["mean_response_mw"])
     for pricing, account in (summary["prices"] or {}).items():
         scope = f"commitment {pricing}, {account['priced_hours']:,} of {summary['hours']:,} hours priced"
@@ -110,11 +132,15 @@ def price_tables(summary: Summary) -> Iterator[Table]:
                 for region, mean in account["regions"].items()
             ],
         )
-        yield Table(
-            f"Revenue and uplift in {currency} (commitment {pricing})",
-            ["Cluster", *_ACCOUNT.values()],
-            [[cluster, *(fixed(sums[key]) for key in _ACCOUNT)] for cluster, sums in account["clusters"].items()],
-        )
+        kinds = {"Technology": account["technologies"]} if account["technologies"] else {}
+        if every_cluster or not kinds:
+            kinds["Cluster"] = account["clusters"]
+        for kind, accounts in kinds.items():
+            yield Table(
+                f"Revenue and uplift in {currency} (commitment {pricing})",
+                [kind, *_ACCOUNT.values()],
+                [[name, *(fixed(sums[key]) for key in _ACCOUNT)] for name, sums in accounts.items()],
+            )
 
 
 def service_label(service: str) -> str:

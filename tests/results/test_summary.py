@@ -1,4 +1,5 @@
 import json
+import re
 
 import numpy as np
 import pytest
@@ -111,3 +112,40 @@ def test_files_of_one_name_stay_apart(cli, tmp_path):
 def test_an_empty_folder_is_bad_input(cli, tmp_path):
     outcome = cli("summary", tmp_path)
     assert (outcome.status, "holds no result file" in outcome.err) == (2, True)
+
+
+def test_the_summary_says_how_much_emptier_the_stores_end(capsys):
+    summary = suc.summarise(GOOD)  # The battery begins with 100 MWh and ends with 63.
+    assert summary["storage_drawdown_mwh"] == pytest.approx(37)
+    assert [region["storage_drawdown_mwh"] for region in summary["regions"].values()] == [None, pytest.approx(37)]
+    assert suc.summarise(GOOD.isel(time=slice(3, None)))["storage_drawdown_mwh"] == pytest.approx(95 - 63)
+    assert suc.summarise(GOOD.isel(time=slice(2)))["storage_drawdown_mwh"] == pytest.approx(-45)
+    print_summary(GOOD)
+    assert row(capsys.readouterr().out, "Stores end emptier by (MWh)") == ["37.0"]
+
+
+@pytest.mark.parametrize(
+    ("forecast", "attributes", "branch_h", "words"),
+    [
+        ({}, {}, 12, "over 3 branches to 12 h ahead, with whole units at every node"),
+        ({}, {"branch_h": 4}, 4, "over 3 branches for 4 h, then the central one to 12 h ahead, with whole units at"),
+        ({}, {"whole_units": "committed", "branch_h": 12}, 12, "to 12 h ahead, with whole units only in what the hour"),
+        ({"model": "perfect"}, {"branch_h": 4}, 4, "over one branch to 12 h ahead"),
+        ({"lookahead_h": 0}, {"whole_units": "committed"}, 0, "that hour alone, with whole units."),
+    ],
+)
+def test_the_summary_says_which_problem_the_gap_is_of(forecast, attributes, branch_h, words, cli, tmp_path):
+    results = example({"forecast": {"lookahead_h": 12, "quantiles": [0.1, 0.5, 0.9], **forecast}})
+    write_results(results.assign_attrs(attributes), tmp_path / "run.nc")
+    (summary,) = json.loads(cli("summary", tmp_path / "run.nc", "--json").out)
+    assert (summary["whole_units"], summary["branch_h"]) == (attributes.get("whole_units", "all"), branch_h)
+    assert words in summary["gap_of"]
+    assert words in " ".join(cli("summary", tmp_path / "run.nc").out.split())
+
+
+def test_runs_whose_gaps_are_of_different_problems_are_told_apart(cli, tmp_path):
+    for units in ("all", "committed"):
+        write_results(GOOD.assign_attrs(whole_units=units), tmp_path / f"{units}.nc")
+    assert re.findall(r"^(\w+): The gap", cli("summary", tmp_path).out, re.MULTILINE) == ["all", "committed"]
+    with pytest.raises(suc.InputError, match="`whole_units` is damaged"):
+        suc.summarise(GOOD.assign_attrs(whole_units="some"))

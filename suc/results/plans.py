@@ -1,0 +1,50 @@
+"""The problem that each hour of a run solved: the one of which `mip_gap` is the gap."""
+
+from numbers import Integral
+from typing import NamedTuple
+
+import xarray as xr
+
+from suc.case.schema import Case
+from suc.errors import InputError
+from suc.forecast.tree import tree_quantiles
+
+
+class Plan(NamedTuple):
+    whole_units: str
+    branches: int
+    branch_h: int
+    lookahead_h: int
+
+
+def plan_of(results: xr.Dataset, case: Case) -> Plan:
+    """Return what a run's plans were. A result that does not say had whole units and every branch throughout."""
+    lookahead_h = case.forecast.lookahead_h
+    whole_units, branch_h = results.attrs.get("whole_units", "all"), results.attrs.get("branch_h", lookahead_h)
+    for name, sound in (
+        ("whole_units", str(whole_units) in ("all", "committed")),
+        ("branch_h", isinstance(branch_h, Integral) and int(branch_h) >= 0),
+    ):
+        if not sound:
+            raise InputError(f"{results.encoding.get('source', 'the dataset')}: its attribute `{name}` is damaged")
+    return Plan(str(whole_units), len(tree_quantiles(case)), min(int(branch_h), lookahead_h), lookahead_h)
+
+
+def gap_meaning(plan: Plan) -> str:
+    """Say which problem the gap is the gap of, and what it does not bound."""
+    opening, closing = "The gap is that of each hour's plan", "It does not bound the run's realised cost"
+    if not plan.lookahead_h:
+        return f"{opening}: the cost of that hour alone, with whole units. {closing}."
+    ahead, thinned = f"{plan.lookahead_h} h ahead", plan.branches > 1 and plan.branch_h < plan.lookahead_h
+    if plan.branches == 1 or not plan.branch_h:
+        cost = f"its cost over one branch to {ahead}"
+    elif thinned:
+        cost = f"its expected cost over {plan.branches} branches for {plan.branch_h} h, then the central one to {ahead}"
+    else:
+        cost = f"its expected cost over {plan.branches} branches to {ahead}"
+    units = "whole units at every node"
+    if fractional := plan.whole_units == "committed":
+        units = "whole units only in what the hour commits, and fractions of units later"
+    fuller = ["every branch to the end"] * thinned + ["whole units throughout"] * fractional
+    other = f", nor the gap of a plan with {' and '.join(fuller)}" if fuller else ""
+    return f"{opening}: {cost}, with {units}. {closing}{other}."

@@ -1,0 +1,67 @@
+"""Stations grouped by their `technology`. One that has none is a group of its own, under its name."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from suc.case.schema import Case
+from suc.results.audit.schedule import Schedule
+
+SECTIONS = {"cluster": "clusters", "renewable": "renewables", "storage": "storage"}
+"""By dimension of the result, the sections of a case whose entries can have a technology."""
+
+
+def has_technologies(case: Case, *sections: str) -> bool:
+    """Say whether any entry has a technology: in these sections, or else in any."""
+    return any(part.technology for section in sections or SECTIONS.values() for part in getattr(case, section).values())
+
+
+def groups_of(case: Case, section: str) -> dict[str, list[int]]:
+    """Return the positions of each group's entries in a section of the case."""
+    groups: dict[str, list[int]] = {}
+    for position, (name, part) in enumerate(getattr(case, section).items()):
+        groups.setdefault(part.technology or name, []).append(position)
+    return groups
+
+
+def technology_totals(results: xr.Dataset) -> dict[str, dict[str, Any]]:
+    """Return each group's figures, the largest generation first. A case that names no technology has none."""
+    schedule = Schedule(results)
+    case, setting = schedule.case, schedule.setting
+    if not has_technologies(case):
+        return {}
+    generation = schedule["generation"].sum(axis=0)
+    generating = setting("clusters", "units") * (1 - setting("clusters", "condenser"))
+    by_entry = {
+        "clusters": {
+            "capacity_mw": generating * setting("clusters", "rated_mw"),
+            "generation_mwh": generation,
+            "emissions_t": generation * setting("clusters", "co2_g_per_kwh") / 1000,
+            "starts": np.nansum(schedule["units_started"], axis=0),
+            "mean_inertia_mws": schedule["units_online"].mean(axis=0) * setting("clusters", "inertia_mws"),
+        },
+        "renewables": {
+            "capacity_mw": setting("renewables", "capacity_mw"),
+            "generation_mwh": (schedule["plant_available"] - schedule["plant_curtailment"]).sum(axis=0),
+            "curtailment_mwh": schedule["plant_curtailment"].sum(axis=0),
+        },
+        "storage": {
+            "capacity_mw": setting("storage", "power_mw"),
+            "generation_mwh": schedule["storage_discharge"].sum(axis=0),
+            "charge_mwh": schedule["storage_charge"].sum(axis=0),
+            "mean_inertia_mws": schedule["storage_inertia"].mean(axis=0),
+        },
+    }
+    keys = ["stations", *(key for figures in by_entry.values() for key in figures), "mean_pfr_mw"]
+    totals: dict[str, dict[str, Any]] = {}
+    for section, figures in by_entry.items():
+        figures["mean_pfr_mw"] = schedule.held_by(section, "provider_response")[:, 0].mean(axis=0)
+        for name, positions in groups_of(case, section).items():
+            total = totals.setdefault(name, dict.fromkeys(keys, 0.0))
+            total["stations"] += len(positions)
+            for key, values in figures.items():
+                total[key] += float(values[positions].sum())
+    for total in totals.values():
+        total.update(stations=int(total["stations"]), starts=int(total["starts"]))
+    return dict(sorted(totals.items(), key=lambda item: -item[1]["generation_mwh"]))
