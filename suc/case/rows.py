@@ -2,6 +2,7 @@
 
 import logging
 import re
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -84,7 +85,7 @@ def _columns(sheet: Sheet, name_position: int, known: Columns, rows: Rows) -> di
     columns: dict[int, Column] = {}
     extra = []
     for position in range(sheet.body.shape[1]):
-        title = " ".join(sheet.header[position].split()) if position < len(sheet.header) else ""
+        title = _text(sheet.header[position]) if position < len(sheet.header) else ""
         if position == name_position or not (title or any(map(_text, sheet.cells(position)))):
             continue
         if column := known.find(title):
@@ -180,4 +181,4 @@ def _text(cell: Any) -> str:
     """Return a cell as the user sees it, on one line."""
     if isinstance(cell, float):
         return "" if np.isnan(cell) else str(cell).removesuffix(".0")
-    return re.sub(r"\s*[^\S ]\s*", " ", str(cell)).strip()
+    return re.sub(r"\s*[^\S ]\s*", " ", unicodedata.normalize("NFC", str(cell))).strip()

@@ -261,3 +261,8 @@ def test_a_service_in_a_title_may_have_any_letter_case():
 def test_a_row_that_may_have_lost_a_separator_is_pointed_out(cli):
     write("fleet.csv", FLEET.replace("200.5,50,", "50,"))
     assert "fleet.csv, row 2: the row is shorter than the header" in cli("check", "case.yaml").err
+
+
+def test_accents_in_a_workbook_match_those_typed_in_the_case():
+    workbook("fleet.xlsx", Fleet=[["name", "region", "units", "rated_mw"], ["Mu\u0308hle", "a", 1, 5]])
+    assert load_case("case.yaml", ["tables.clusters=fleet.xlsx", "clusters.Mühle.units=2"]).clusters["Mühle"].units == 2
