@@ -46,7 +46,7 @@ def import_entsoe(paths: Sequence[Path], capacity_mw: Mapping[str, float]) -> Im
         [time] = sheet.require([title])
         for area, rows in _areas(sheet).items():
             for position in loads:
-                name = _name(sheet.header[position].replace("–", "-").partition(" - ")[2] or area)
+                name = _name(area or sheet.header[position].replace("–", "-").partition(" - ")[2])
                 parts[name].append((str(path), _demand(rows, time, position)))
     return Imported(join(parts), left_out=["The day-ahead forecast."])
 

@@ -9,7 +9,7 @@ from suc.series.systems.dukes.stations import read_stations
 
 HEADER = "Site Name,Technology,Type,Primary Fuel,InstalledCapacity (MW),Grid Connection Type,Country,Year Commissioned"
 STATIONS = [
-    ("Alder Power Station", "Fossil Fuel", "CCGT", "Natural Gas", 1200, "HV", "Wales", 2000),
+    ("Alder Power Station", "Fossil Fuel", "CCGT", "Natural Gas", 1200, "HV", "Wales", "2,000"),
     ("Birch Power Ltd", "Fossil Fuel", "CCGT", "Sour Gas", 900, "HV", "Scotland", 2020),
     ("Alder", "Fossil Fuel", "Single cycle", "Diesel/Gas Oil", 140, "HV", "England", 1980),
     ("Cedar", "Bioenergy", "Bioenergy", "MSW", 60, "LV", "England", 2010),

@@ -75,15 +75,16 @@ def read_stations(path: Path, year: int | None) -> tuple[pd.DataFrame, str]:
     region = _first_match(texts["place"], _REGIONS)
     grouped = texts["name"].str.lower().str.startswith("sites with capacity")
     large = ~grouped & (capacity >= region.map(METERED_MW).fillna(METERED_MW["england"]))
+    years = texts["year"].str.extract(r"\b(1[,. ]?9\d\d|2[,. ]?0\d\d)\b")[0]
     stations = pd.DataFrame(
         {
             "name": texts["name"],
             "technology": _first_match(texts["kind"] + " " + texts["type"] + " " + texts["fuel"], _TECHNOLOGIES),
             "mw": capacity,
             "region": region,
-            "year": texts["year"].str.extract(r"\b((?:19|20)\d\d)\b")[0].astype(float),
+            "year": years.str.replace(r"\D", "", regex=True).astype(float),
             "grouped": grouped,
-            "embedded": ~large & ~texts["connection"].str.lower().isin(["hv", "transmission"]),
+            "embedded": ~large & ~texts["connection"].str.match(r"hv\b|transmission", case=False),
         }
     )
     return stations[capacity > 0], f"DUKES table 5.11{f', at the end of {dated[1]}' if dated else ''}"
