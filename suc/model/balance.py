@@ -3,7 +3,7 @@
 import pyomo.environ as pyo
 
 from suc.case.schema import Case
-from suc.model.parts import TIE_BREAK, Model, Relation, add_input, add_price
+from suc.model.parts import TIE_BREAK, Model, Relation, add_input, add_price, add_probe
 
 
 def add_renewables(model: Model, case: Case) -> None:
@@ -46,7 +46,7 @@ def add_interconnectors(model: Model, case: Case) -> None:
 def add_balance(model: Model, case: Case) -> None:
     """Shed load and over-generation are priced, so every hour has a solution. `extra_load` finds the energy price."""
     add_input(model, "demand", model.nodes, model.regions)
-    add_input(model, "extra_load", model.regions)
+    add_probe(model, "extra_load", model.regions)
     model.load_shed = pyo.Var(model.nodes, model.regions, bounds=(0, None))
     model.overgeneration = pyo.Var(model.nodes, model.regions, bounds=(0, None))
 

@@ -72,7 +72,7 @@ def _empty_model(case: Case, tree: Tree) -> Model:
     }
     for name, labels in members.items():
         model.add_component(name, pyo.Set(initialize=list(labels), dimen=1))
-    model.input_names, model.priced = [], {}
+    model.input_names, model.probes, model.defaults, model.priced = [], [], {}, {}
     model.injections = defaultdict(list)  # MW, by node and region.
     model.inertias = defaultdict(list)  # MW·s, by node and region.
     model.reserves = defaultdict(list)  # MW, by node, direction, service and region.

@@ -11,7 +11,7 @@ from suc.model.parts import Expression, Model, Relation, add_input
 def add_lattice_cuts(model: Model, weights: Sequence[Array], waivers: Sequence[float]) -> None:
     """Each unit of money that a node pays in penalties waives some of its floor, so no solution is cut off."""
     model.cuts = pyo.Set(initialize=range(len(weights)))
-    add_input(model, "cut_floor", model.nodes, model.cuts)
+    add_input(model, "cut_floor", model.nodes, model.cuts, default=0)
 
     @model.Constraint(model.nodes, model.cuts)
     def lattice_cut(model: Model, node: int, cut: int) -> Relation:
@@ -20,8 +20,9 @@ def add_lattice_cuts(model: Model, weights: Sequence[Array], waivers: Sequence[f
 
 
 def add_surplus_cut(model: Model, weights: Array, slope: float) -> None:
-    """Minimum output above a ceiling, which is pinned each hour, comes with over-generation."""
-    add_input(model, "surplus_ceiling", model.nodes)
+    """Minimum output above a ceiling comes with over-generation. The default ceiling is out of the fleet's reach."""
+    whole_fleet = float(weights @ [model.online[0, name].ub for name in model.clusters])
+    add_input(model, "surplus_ceiling", model.nodes, default=whole_fleet)
 
     @model.Constraint(model.nodes)
     def surplus_cut(model: Model, node: int) -> Relation:

@@ -15,10 +15,21 @@ TIE_BREAK = 1e-3
 """A cost per MW on flow and response, which are otherwise free, so that no more of them is scheduled than is needed."""
 
 
-def add_input(model: Model, name: str, *sets: Any) -> None:
-    """Declare a value that changes from hour to hour: a variable whose bounds are pinned before each solve."""
+def add_input(model: Model, name: str, *sets: Any, default: float | None = None) -> None:
+    """Declare a value that changes from hour to hour: a variable whose bounds are pinned before each solve.
+
+    Every solve must give it, unless it has a default.
+    """
     model.add_component(name, pyo.Var(*sets, bounds=(0, 0)))
     model.input_names.append(name)
+    if default is not None:
+        model.defaults[name] = default
+
+
+def add_probe(model: Model, name: str, *sets: Any) -> None:
+    """Declare an input that acts at the root alone, and is zero unless it is given."""
+    add_input(model, name, *sets, default=0)
+    model.probes.append(name)
 
 
 def add_price(model: Model, name: str, amount: Any, *sets: Any) -> None:

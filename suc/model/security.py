@@ -9,7 +9,7 @@ from suc.case.schema import Case
 from suc.frequency.events import Event, damping_rates, limits_on
 from suc.frequency.limits import Limits
 from suc.frequency.rows import Family, Sheet
-from suc.model.parts import Expression, Model, Relation, add_input
+from suc.model.parts import Expression, Model, Relation, add_input, add_probe
 
 
 def add_security(model: Model, case: Case, limits: Limits, peak_demand: Array | None) -> None:
@@ -19,9 +19,9 @@ def add_security(model: Model, case: Case, limits: Limits, peak_demand: Array | 
     """
     model.families = pyo.Set(initialize=range(len(limits.families)))
     add_input(model, "credible", model.nodes, model.contingencies)
-    add_input(model, "tightening", model.families)
-    add_input(model, "extra_inertia", model.regions)
-    add_input(model, "extra_response", model.services, model.regions)
+    add_probe(model, "tightening", model.families)
+    add_probe(model, "extra_inertia", model.regions)
+    add_probe(model, "extra_response", model.services, model.regions)
     model.shortfall = pyo.Var(model.nodes, model.families, bounds=(0, None))
     model.frequency_limit = pyo.Constraint(pyo.Any)
     model.interval = pyo.VarList(domain=pyo.Binary)

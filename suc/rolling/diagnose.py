@@ -9,8 +9,8 @@ from suc.case.schema import Case
 from suc.forecast.tree import Tree
 from suc.frequency.limits import Limits
 from suc.model.build import build_model
+from suc.model.node_inputs import node_inputs
 from suc.series.profiles import Profiles
-from suc.solve.cuts import node_inputs
 from suc.solve.highs import Lp
 from suc.solve.matrix import Matrix
 from suc.times import utc_stamp

@@ -8,6 +8,7 @@ from suc.arrays import Array
 from suc.case.schema import Case
 from suc.case.system import Cluster
 from suc.forecast.tree import Outlook, Tree
+from suc.model.node_inputs import node_inputs
 from suc.rolling.state import Commitment, State, released
 from suc.series.profiles import Profiles
 
@@ -17,16 +18,9 @@ def hour_inputs(
 ) -> dict[str, Array]:
     """Return every input and price of the model, by name."""
     rows, clusters = profiles.window(hour, tree.lookahead_h), list(case.clusters.values())
-    by_node, available = rows[tree.lead], profiles.available_units[rows]
-    inputs = {
-        "demand": outlook.demand[tree.branch, tree.lead],
-        "renewable": outlook.renewable[tree.branch, tree.lead],
-        "available_units": available[tree.lead],
-        "credible": profiles.credible[by_node],
-        "fuel_cost": profiles.fuel_cost[by_node][:, [bool(cluster.fuel_cost) for cluster in clusters]],
-        "import_price": profiles.import_price[by_node],
-        "energy_before": np.array(state.energy),
-    }
+    available, nodes = profiles.available_units[rows], (tree.branch, tree.lead)
+    inputs = node_inputs(case, profiles, rows[tree.lead], outlook.demand[nodes], outlook.renewable[nodes])
+    inputs["energy_before"] = np.array(state.energy)
     histories = [
         _history(cluster, past, units)
         for cluster, past, units in zip(clusters, state.clusters, available.T.astype(int).tolist(), strict=True)

@@ -70,10 +70,8 @@ class Planner:
         return {name: record[name] for name in self._names}
 
     def write_model(self, path: Path) -> None:
-        """Write the last hour that was attempted as an LP file, without lattice cuts."""
+        """Write the last hour that was attempted as an LP file. At its default, no cut binds."""
         self.solver.matrix.pin(self._inputs)
-        if (cut := self.solver.matrix.model.component("surplus_cut")) is not None:
-            cut.deactivate()  # Its ceiling is not among the inputs, and at zero it would force over-generation.
         labels = {"symbolic_solver_labels": all(name.isascii() and name.isidentifier() for name in self._labels())}
         self.solver.matrix.model.write(str(path), io_options=labels)
 

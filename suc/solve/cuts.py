@@ -1,8 +1,8 @@
 """Lattice cuts, derived from the case: whole-number sums of the units online that no node can go below.
 
-A small LP finds the least such sum that one node can run on. Its duals bound that sum from below for any other demand
-and wind too, and a whole number can be rounded up (a Chvátal-Gomory cut). Later cuts are found with the earlier ones in
-place. The samples decide only how strong the cuts are, never whether they are valid.
+A small LP finds the least such sum that one node can run on. Its duals bound that sum from below for any other value
+of every input that the node's model has, and a whole number can be rounded up (a Chvátal-Gomory cut). Later cuts are
+found with the earlier ones in place. The samples decide only how strong the cuts are, never whether they are valid.
 """
 
 from collections.abc import Iterator, Sequence
@@ -11,21 +11,21 @@ from pathlib import Path
 
 import numpy as np
 
-import suc.model
-from suc.arrays import Array, Indices
+import suc.model.lattice
+from suc.arrays import Array
 from suc.case.schema import Case
 from suc.files.cache import cached, digest, source_digest
-from suc.forecast.tree import Tree
 from suc.frequency.limits import Limits
-from suc.model.build import build_model
 from suc.model.lattice import add_lattice_cuts, add_penalty_budget
+from suc.model.node_inputs import node_inputs
+from suc.model.parts import Model
 from suc.series.profiles import Profiles
 from suc.solve.directions import directions, free_clusters
 from suc.solve.highs import Lp
 from suc.solve.matrix import Inputs, Instance, Matrix
+from suc.solve.node import NodeInputs, dual_bounds, in_terms_of, node_model
 from suc.solve.surplus import SurplusCut
 
-_NODE_INPUTS = ("demand", "renewable", "available_units", "credible")
 _SAMPLES = 160
 _TRIAL_SAMPLES = 72
 _MOST_CUTS = 20
@@ -50,49 +50,60 @@ class Cut:
         return np.ceil(np.clip(stacked, alone, alone + self.weights.max()) - 1e-5)
 
 
-def node_inputs(case: Case, profiles: Profiles, hours: Indices) -> dict[str, Array]:
-    """Return the inputs that the series gives a node, with one row for each of some hours."""
-    inputs = {name: getattr(profiles, name)[hours] for name in (*_NODE_INPUTS, "import_price")}
-    inputs["fuel_cost"] = profiles.fuel_cost[hours][:, [bool(one.fuel_cost) for one in case.clusters.values()]]
-    return inputs
+class Cuts:
+    """The lattice cuts and the surplus cut that pay for a case. The lattice cuts are cached."""
+
+    def __init__(self, case: Case, profiles: Profiles, limits: Limits) -> None:
+        node, samples = node_model(case, limits), _draw_samples(case, profiles)
+        bare, self.surplus = Matrix(node, np.ones(1)), SurplusCut(case, node)
+        self.surplus.find_rooms(bare, list(_each(samples)))
+        self.surplus.add_to(node)
+        self._node_inputs, samples = NodeInputs(node), samples | self.surplus.inputs(samples)
+        code = source_digest(*Path(__file__).parent.glob("*.py"), Path(suc.model.lattice.__file__))
+        system = case.model_dump(exclude={"name", "description", "series", "forecast", "solver", "prices"})
+        key = digest([code, bare.fingerprint(), system, limits.to_json(), samples])
+        stored = cached("cuts", key, lambda: [asdict(cut) for cut in _Search(case, limits, node, samples).run()])
+        self.lattice = [
+            Cut(np.array(one["weights"]), one["waiver"], np.array(one["alone"]), np.array(one["stacked"]))
+            for one in stored
+        ]
+
+    def add_to(self, model: Model) -> None:
+        add_lattice_cuts(model, [cut.weights for cut in self.lattice], [cut.waiver for cut in self.lattice])
+        self.surplus.add_to(model)
+
+    def inputs(self, inputs: Inputs) -> dict[str, Array]:
+        """Return the inputs of the cuts' own rows, given the rest of the model's."""
+        ceiling = self.surplus.inputs(inputs)
+        return {**ceiling, "cut_floor": _floors(self.lattice, self._node_inputs.table({**inputs, **ceiling}))}
 
 
-def floors(cuts: Sequence[Cut], inputs: Inputs) -> Array:
+def _floors(cuts: Sequence[Cut], table: Array) -> Array:
     """Return the floors, by node and cut."""
-    count = len(inputs["demand"])
-    known = np.hstack([np.ones((count, 1)), *(inputs[name] for name in _NODE_INPUTS), np.zeros((count, len(cuts)))])
-    first = known.shape[1] - len(cuts)
+    known, first = np.hstack([table, np.zeros((len(table), len(cuts)))]), table.shape[1]
     for position, cut in enumerate(cuts):
         known[:, first + position] = cut.floor(known)
     return known[:, first:]
-
-
-def derive_cuts(case: Case, profiles: Profiles, limits: Limits) -> list[Cut]:
-    """Return the cuts that pay for this case, from the cache if they are there."""
-    samples = _draw_samples(case, profiles)
-    system = case.model_dump(exclude={"name", "description", "series", "forecast", "solver", "prices"})
-    code = source_digest(*Path(__file__).parent.glob("*.py"), *Path(suc.model.__file__).parent.glob("*.py"))
-    order = [list(part) for part in (case.regions, case.clusters, case.renewables, case.security.contingencies)]
-    key = digest([code, system, order, limits.to_json(), samples])
-    stored = cached("cuts", key, lambda: [asdict(cut) for cut in _Search(case, limits, samples).run()])
-    return [
-        Cut(np.array(one["weights"]), one["waiver"], np.array(one["alone"]), np.array(one["stacked"])) for one in stored
-    ]
 
 
 def _draw_samples(case: Case, profiles: Profiles) -> dict[str, Array]:
     """Draw hours of the series. Every third has its demand near or below the lowest, where whole units cost most."""
     random = np.random.default_rng(0)
     hours = random.permutation(len(profiles.time))[:_SAMPLES]
-    samples, lowest = node_inputs(case, profiles, hours), profiles.demand[profiles.demand.sum(axis=1).argmin()]
-    samples["demand"][2::3] = lowest * random.uniform(0.92, 1.15, (len(hours[2::3]), 1))
-    return samples
+    demand, lowest = profiles.demand[hours], profiles.demand[profiles.demand.sum(axis=1).argmin()]
+    demand[2::3] = lowest * random.uniform(0.92, 1.15, (len(hours[2::3]), 1))
+    return node_inputs(case, profiles, hours, demand)
+
+
+def _each(samples: Inputs) -> Iterator[Inputs]:
+    for sample in range(len(samples["demand"])):
+        yield {name: values[sample : sample + 1] for name, values in samples.items()}
 
 
 class _Search:
     """Tries each direction on a single node, and keeps those that raise its relaxation."""
 
-    def __init__(self, case: Case, limits: Limits, samples: dict[str, Array]) -> None:
+    def __init__(self, case: Case, limits: Limits, model: Model, samples: Inputs) -> None:
         clusters = list(case.clusters.values())
         self._free, self._directions = free_clusters(case), directions(case, limits)
         # Dodging a cut by paying penalties must cost more than a unit does, even one whose output is all surplus.
@@ -101,20 +112,20 @@ class _Search:
             c.no_load_cost + c.start_cost + c.min_stable_mw * (abs(c.marginal_cost) + surplus_price) for c in clusters
         ]
         self._budget = 4 * max(1.0, *(np.array(running) * self._free))
-        model = build_model(case, limits, Tree([0.5], 0), linked=False)
+        # The floors follow every input so far. The two that come next are the budget and the floors themselves.
+        inputs = NodeInputs(model)
         add_penalty_budget(model)
-        (surplus := SurplusCut(case)).add_to(model)
-        self._samples = samples | surplus.inputs(samples)
         add_lattice_cuts(model, self._directions, [0.0] * len(self._directions))
         self._matrix = matrix = Matrix(model, np.ones(1))
+        self._samples, self._table, self._slots = list(_each(samples)), inputs.table(samples), inputs.slots(matrix)
         self._lp = Lp(matrix.rows)
         self._online = matrix.column_of[matrix.slots["online"]]
         # In the tree a unit's cost includes more or less of a start, so each sample prices the units differently.
-        swing = np.random.default_rng(0).uniform(-0.5, 1, (len(samples["demand"]), len(clusters)))
+        swing = np.random.default_rng(0).uniform(-0.5, 1, (len(self._samples), len(clusters)))
         self._start_costs = swing * [cluster.start_cost / cluster.up_window_h**0.5 for cluster in clusters]
 
     def run(self) -> list[Cut]:
-        total, kept = len(self._samples["demand"]), list[int]()
+        total, kept = len(self._samples), list[int]()
         trial, cuts = min(total, _TRIAL_SAMPLES), list[Cut]()
         base, fractional = self._costs(kept, cuts, trial)
         for direction in range(len(self._directions)):
@@ -129,20 +140,16 @@ class _Search:
                 base, fractional = self._costs(kept, cuts, trial) if total > trial else (costs, still)
         return cuts
 
-    def _instances(self, kept: list[int], cuts: list[Cut], count: int) -> Iterator[tuple[Array, Instance]]:
-        """Yield each sample's inputs and floors as one row, and its instance."""
-        own = floors(cuts, self._samples)
-        for sample in range(count):
-            inputs = {name: values[sample : sample + 1] for name, values in self._samples.items()}
+    def _instances(self, kept: list[int], cuts: list[Cut], count: int) -> Iterator[Instance]:
+        for inputs, own in zip(self._samples[:count], _floors(cuts, self._table), strict=False):
             floor = np.full(len(self._directions), -1.0)
-            floor[kept] = own[sample]
-            known = np.concatenate([*(inputs[name][0] for name in _NODE_INPUTS), own[sample]])
-            yield known, self._matrix.instance({**inputs, "cut_floor": floor, "penalty_budget": np.array(self._budget)})
+            floor[kept] = own
+            yield self._matrix.instance({**inputs, "cut_floor": floor, "penalty_budget": np.array(self._budget)})
 
     def _costs(self, kept: list[int], cuts: list[Cut], count: int) -> tuple[Array, bool]:
         """Return each sample's relaxed cost, and whether any has a fraction of a unit online."""
         costs, fractional, columns = np.full(count, np.nan), False, self._online[self._free]
-        for sample, (_, instance) in enumerate(self._instances(kept, cuts, count)):
+        for sample, instance in enumerate(self._instances(kept, cuts, count)):
             instance.cost[columns] += self._start_costs[sample, self._free]
             self._lp.load(instance)
             if solution := self._lp.attempt():
@@ -163,13 +170,7 @@ class _Search:
         """Return the distinct dual bounds on the least weighted sum, and their steepest slope on the budget."""
         matrix, cost = self._matrix, np.zeros(len(self._matrix.columns))
         cost[self._online[self._free]] = weights[self._free]
-        slots = np.concatenate([*(matrix.slots[name] for name in _NODE_INPUTS), matrix.slots["cut_floor"][kept]])
-        bounds, steepest = np.zeros((0, len(slots) + 1)), 0.0
-        for known, instance in self._instances(kept, cuts, count):
-            self._lp.load(instance := instance._replace(cost=cost, offset=0.0))
-            solution = self._lp.attempt()
-            if solution and solution.objective > (bounds @ [1, *known]).max(initial=-np.inf) + 1e-6:
-                slopes = matrix.slopes(instance, *self._lp.duals())
-                bounds = np.vstack([bounds, [solution.objective - slopes[slots] @ known, *slopes[slots]]])
-                steepest = max(steepest, -float(slopes[matrix.slots["penalty_budget"][0]]))
-        return bounds, steepest
+        instances = list(self._instances(kept, cuts, count))
+        bounds = dual_bounds(matrix, self._lp, cost, instances)
+        steepest = -float(bounds[:, 1 + matrix.slots["penalty_budget"]].min(initial=0))
+        return in_terms_of(bounds, np.append(self._slots, matrix.slots["cut_floor"][kept]), instances[0]), steepest

@@ -8,14 +8,12 @@ from suc.case.schema import Case
 from suc.forecast.tree import Tree
 from suc.frequency.limits import Limits
 from suc.model.build import build_model
-from suc.model.lattice import add_lattice_cuts
 from suc.series.profiles import Profiles
-from suc.solve.cuts import derive_cuts, floors
+from suc.solve.cuts import Cuts
 from suc.solve.highs import Lp, Solution, SolverFault, branch_and_cut
 from suc.solve.matrix import Inputs, Instance, Matrix, Plan, relative_gap
 from suc.solve.milp import highs_options
 from suc.solve.rounding import Rounder, is_fractional
-from suc.solve.surplus import SurplusCut
 
 _LEAN = {"mip_allow_restart": False, "mip_heuristic_run_feasibility_jump": False, "mip_detect_symmetry": False}
 """Work that does not pay when branch and cut starts from a good schedule."""
@@ -29,11 +27,9 @@ _FAR = 40
 
 class FastSolver:
     def __init__(self, case: Case, profiles: Profiles, limits: Limits, tree: Tree) -> None:
-        self._settings, self._cuts = case.solver, derive_cuts(case, profiles, limits)
+        self._settings, self._cuts = case.solver, Cuts(case, profiles, limits)
         model = build_model(case, limits, tree)
-        add_lattice_cuts(model, [cut.weights for cut in self._cuts], [cut.waiver for cut in self._cuts])
-        self._surplus = SurplusCut(case)
-        self._surplus.add_to(model)
+        self._cuts.add_to(model)
         self.matrix = Matrix(model, tree.probability)
         self._lp, self._rounder = Lp(self.matrix.rows), Rounder(case, self.matrix)
         self._warned = False
@@ -44,7 +40,7 @@ class FastSolver:
         self._lp.restart()
 
     def instance(self, inputs: Inputs) -> Instance:
-        return self.matrix.instance({**inputs, **self._surplus.inputs(inputs), "cut_floor": floors(self._cuts, inputs)})
+        return self.matrix.instance({**inputs, **self._cuts.inputs(inputs)})
 
     def solve(self, inputs: Inputs) -> Plan:
         instance = self.instance(inputs)

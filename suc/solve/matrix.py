@@ -14,7 +14,7 @@ from suc.arrays import Array, Indices
 from suc.model.parts import Model
 
 Inputs = Mapping[str, Array]
-"""Values by the name of an input or a price, each shaped like its Pyomo index sets. Any that are missing are zero."""
+"""Values by the name of an input or a price, each shaped like its Pyomo index sets. Only a default may be left out."""
 
 
 class Instance(NamedTuple):
@@ -73,6 +73,10 @@ class Matrix:
         self._cost[[position[id(variable)] for variable in terms.linear_vars]] = terms.linear_coefs
 
         self._known = np.where(lower == upper, lower, 0)
+        for name, default in model.defaults.items():
+            self._known[self.slots[name]] = default
+        declared = [*model.input_names, *model.priced]
+        self._required = {name for name in declared if len(model.component(name)) and name not in model.defaults}
         self.columns: Indices = np.flatnonzero(lower != upper)
         """The variables that the solver sees."""
         self.column_of: Indices = np.full(len(variables), -1)
@@ -90,10 +94,11 @@ class Matrix:
         self._bounded, self._factor = single.indices, single.data
 
     def instance(self, inputs: Inputs) -> Instance:
+        self._require(inputs)
         known, cost, count = self._known.copy(), self._cost, self.rows.shape[0]
         for name, value in inputs.items():
             if name not in self.model.priced:
-                known[self.slots[name]] = np.ravel(value)
+                known[self.slots[name]] = np.reshape(value, self.slots[name].shape)
             elif value.size:
                 cost = cost.copy()
                 cost[self.slots[self.model.priced[name]]] += (self._probability[:, None] * value).ravel()
@@ -130,13 +135,24 @@ class Matrix:
 
     def pin(self, inputs: Inputs) -> None:
         """Give the Pyomo model itself an hour's inputs, for another solver or a file."""
+        self._require(inputs)
         for name in [*self.model.input_names, *self.model.priced]:
             component = self.model.component(name)
-            values = np.ravel(inputs[name]).tolist() if name in inputs else [0] * len(component)
+            values = np.ravel(inputs.get(name, [self.model.defaults.get(name)] * len(component))).tolist()
             for item, value in zip(component.values(), values, strict=True):
                 if name not in self.model.priced:
                     item.bounds = (value, value)  # First, or Pyomo warns of a value outside the old bounds.
                 item.set_value(value)
+
+    def fingerprint(self) -> list[Any]:
+        """Return every number that an instance is made from, as the key of a cache."""
+        matrices = [(one.indptr, one.indices, one.data) for one in (self.rows, self._pinned)]
+        columns = [self.columns, self.integer, self._lower, self._upper, self._bounded, self._factor]
+        return [list(self.slots.items()), matrices, columns, self._low, self._high, self._known, self._cost]
+
+    def _require(self, inputs: Inputs) -> None:
+        if missing := self._required - inputs.keys():
+            raise KeyError(f"the model needs a value for {', '.join(sorted(missing))}")
 
 
 def _rows(model: Model, position: Mapping[int, int]) -> tuple[sparse.csr_array, Array, Array]:
