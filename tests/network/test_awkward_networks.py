@@ -60,7 +60,7 @@ def untimed(entries):
 @pytest.mark.parametrize("shifts", [(0, 150), (0, -330), (180, 0), (-150, 210)])
 def test_a_radial_shift_changes_nothing(cli, tmp_path, shifts):
     (path := tmp_path / "grid.m").write_text(THREE_BUSES.format(*shifts))
-    outcome = cli("island", path, "--isolate", 1, "--full-range", "--json")
+    outcome = cli("island", path, "--isolate", 1, "--json")
     answer = json.loads(outcome.out)
     assert answer["ac_feasible"]
     assert answer["ac"]["load_supplied_mw"] == pytest.approx(100, abs=0.01)

@@ -43,7 +43,7 @@ def _link_limit(group: list[tuple[Component, float, float]]) -> float:
     forward, back = np.sum([limits if link["bus0"] == source else limits[::-1] for link, *limits in group], axis=0)
     if forward != back:
         for link, _, _ in group:
-            link.approximate("p_min_pu", "one limit holds both ways: the lesser that is not zero")
+            link.approximate("p_min_pu and p_max_pu", "one limit holds both ways: the lesser that is not zero")
     return float(min(forward, back) or max(forward, back))
 
 

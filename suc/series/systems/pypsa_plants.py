@@ -184,14 +184,14 @@ def _committed(work: Conversion, plant: Plant) -> Units:
     if np.ptp(low):
         unit.approximate("p_min_pu", "its least value holds in every hour")
     start, stop, standing = (unit.finite(name) for name in ("start_up_cost", "shut_down_cost", "stand_by_cost"))
-    up, down, was_on = unit.finite("min_up_time"), unit.finite("min_down_time"), unit["up_time_before"]
+    up, down, was_on = unit.finite("min_up_time"), unit.finite("min_down_time"), _time_on_before(unit)
     hourly = "units may switch in any hour"
     caveats = [
         ("shut_down_cost", stop, "it is paid with each start"),
         ("start_up_cost", start < 0, "it is 0 at least"),
         ("stand_by_cost", standing < 0, "it is 0 at least"),
         ("up_time_before", 0 < was_on < up, "the unit may stop at once, though its min_up_time is still running"),
-        ("down_time_before", 0 < unit["down_time_before"] < down, "the unit may start at once"),
+        ("down_time_before", 0 < unit["down_time_before"] < down, "the unit may start at once, despite min_down_time"),
         ("min_up_time", up > 1 and step_h != 1, hourly),
         ("min_down_time", down > 1 and step_h != 1, hourly),
         ("min_down_time", down and count > 1, "it holds for each module, where PyPSA lets only one run"),
@@ -211,6 +211,12 @@ def _committed(work: Conversion, plant: Plant) -> Units:
         "min_down_h": math.ceil(down * step_h),
     }
     return Units(plant, count, usable * count, settings)
+
+
+def _time_on_before(unit: Component) -> float:
+    """Any down_time_before means that the unit is off, whatever up_time_before says."""
+    up, down = unit["up_time_before"], unit["down_time_before"]
+    return 0.0 if down > 0 else up
 
 
 def _modules(plant: Plant) -> int:
@@ -253,6 +259,6 @@ def _cluster(work: Conversion, group: list[Units]) -> dict[str, Any]:
     if available.min() < cluster["units"]:
         cluster["available_units"] = work.column(f"{first.name}_units", available)
     if first["committable"]:
-        cluster["initial_online"] = sum(units.plant.unit["up_time_before"] > 0 for units in group)
+        cluster["initial_online"] = sum(_time_on_before(units.plant.unit) > 0 for units in group)
     work.assumed[f"Merged into {first.name}"] += [units.plant.unit.name for units in group[1:]]
     return cluster

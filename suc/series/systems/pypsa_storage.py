@@ -7,6 +7,8 @@ from suc.series.systems.pypsa_conversion import UNLIMITED, Conversion
 from suc.series.systems.pypsa_file import Component
 from suc.series.systems.ties import unused
 
+_LAST_SNAPSHOT = "The end of the snapshots (a run plans past it, and may leave energy stored)"
+
 
 def storage(work: Conversion) -> Section:
     """Return the stores, under names that no generator has."""
@@ -25,6 +27,7 @@ def storage(work: Conversion) -> Section:
                     "response": {"pfr": {"max_mw": response}} if response else None,
                 }
                 work.assumed["Stores give no inertia"].append(part.name)
+                work.left_out[_LAST_SNAPSHOT].append(part.name)
     return found
 
 
@@ -32,10 +35,10 @@ def _storage_unit(work: Conversion, unit: Component, p_nom: float) -> dict[str, 
     discharge, charge, energy = unit["p_max_pu"], -unit["p_min_pu"], p_nom * unit.finite("max_hours")
     efficiencies = {"charge_efficiency": unit["efficiency_store"], "discharge_efficiency": unit["efficiency_dispatch"]}
     if min(discharge, charge, energy, *efficiencies.values()) <= 0:
-        work.drop(unit, "that cannot both charge and discharge, with any inflow")
+        work.drop(unit, "whose p_min_pu, p_max_pu, max_hours or efficiency stops them cycling, and their inflow")
         return None
     if discharge != charge:
-        unit.approximate("p_min_pu" if charge != 1 else "p_max_pu", "the lesser limit holds both ways")
+        unit.approximate("p_min_pu and p_max_pu", "the lesser limit holds both ways")
     for attribute in ("efficiency_store", "efficiency_dispatch"):
         if unit[attribute] > 1:
             unit.approximate(attribute, "it is 1 at most")

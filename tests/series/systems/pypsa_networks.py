@@ -84,7 +84,9 @@ def random_network(seed):
         unit = {"committable": True, "carrier": "coal", "p_nom": 60, "p_min_pu": 0.5, "marginal_cost": number(10, 60)}
         unit |= some(stand_by_cost=number(0, 900), start_up_cost=number(0, 2000), p_max_pu=0.9, min_up_time=up)
         for twin in ("unit", "twin"):
-            add("Generator", twin, **unit, min_down_time=down, up_time_before=int(rng.choice([0, 4])))
+            add(
+                "Generator", twin, **unit, min_down_time=down, **{rng.choice(["up_time_before", "down_time_before"]): 4}
+            )
         add("Generator", "modules", **unit | {"marginal_cost": series(20, 45, 70)}, p_nom_mod=20, up_time_before=4)
         add("Generator", "outage", committable=True, p_nom=30, p_min_pu=0.6, stand_by_cost=90, p_max_pu=series(0, 1))
         add("Generator", "wind", carrier="wind", p_nom=number(0, 80), p_max_pu=series(0, 0.237, 0.61, 1.1))

@@ -39,6 +39,11 @@ def test_modules_are_committed_one_at_a_time(network):
     assert planned(path) == (pytest.approx(1800), "")
 
 
+def test_a_unit_that_was_down_pays_to_start(network):
+    unit = {"committable": True, "start_up_cost": 700.0, "down_time_before": 3}
+    assert planned(network(50, {"gas": unit})) == (pytest.approx(1700), "")
+
+
 def test_what_pypsa_chose_not_to_build_is_not_there(tmp_path):
     network, unbuilt = pypsa.Network(snapshots=hours(2)), {"capital_cost": 1000}
     network.add("Bus", ["a", "b"])
