@@ -54,13 +54,6 @@ def _provider_faults(case: "Case") -> Iterator[str]:
 def _contingency_faults(case: "Case") -> Iterator[str]:
     for name, contingency in case.security.contingencies.items():
         key = f"security.contingencies.{name}"
-        if contingency.cluster is not None:
-            cluster = case.clusters[contingency.cluster]
-            if cluster.units != 1 and not (cluster.units and cluster.must_run and cluster.available_units is None):
-                yield (
-                    f"{key}.cluster is {contingency.cluster}, whose number of units online can vary; "
-                    "make it must_run with no available_units, or give the largest unit a cluster of its own"
-                )
         if contingency.corridor is not None:
             yield from _split_faults(case, f"{key}.corridor is {contingency.corridor}", contingency.corridor)
 

@@ -40,7 +40,7 @@ class Contingency(Settings):
     inertia_lost_mws: Amount = 0
     """The inertia that goes with that loss."""
     cluster: Name | None = None
-    """One unit of this cluster trips, with its share of output, inertia and response. It must run, or be one unit."""
+    """One online unit of this cluster trips, with its share of output, inertia and response. None online, no loss."""
     interconnector: Name | None = None
     """The import on this interconnector is lost."""
     corridor: Name | None = None

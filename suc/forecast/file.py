@@ -11,7 +11,7 @@ from suc.case.schema import Case
 from suc.errors import InputError
 from suc.files.dialect import Dialect
 from suc.forecast.issues import read_issues
-from suc.forecast.simulated import normal_scores
+from suc.forecast.simulated import moved, normal_scores
 from suc.forecast.tree import Outlook
 from suc.series.hourly import HOUR, moment
 from suc.series.profiles import Profiles, stretch_like_series
@@ -31,7 +31,7 @@ class FileForecaster:
         issues = read_issues(
             Path(str(case.forecast.file)),
             columns,
-            np.array([1e9] * regions + [1.0] * len(plants)),
+            np.array([(-1e9, 1e9)] * regions + [(0.0, 1.0)] * len(plants)),
             Dialect(**stated, settable=tuple(stated)),
         )
         self._target, self._issued, self._central = issues.target, issues.issued, not issues.quantiles
@@ -63,15 +63,16 @@ class FileForecaster:
         if self._central:
             lead = (self._target[chosen] - self._issued[chosen]) / HOUR
             scores = self._scores[:, None, None] * ~past[:, None]
-            more_demand = scores * _error(self._forecast.demand_error_pct, lead) * demand
+            more_demand = scores * _error(self._forecast.demand_error_pct, lead) * np.abs(demand)
             more_renewable = -scores * _error(self._forecast.renewable_error_pct, lead) * self._uncertain
         else:
             more_demand, more_renewable = demand[1:] - demand[0], renewable[1:] - renewable[0]
         # Regions err together, and demand and renewables independently: their deviations add in quadrature.
         of_demand, of_renewable = (np.abs(more.sum(axis=2, keepdims=True)) for more in (more_demand, more_renewable))
         total = np.maximum(np.hypot(of_demand, of_renewable), 1e-12)
+        error = more_demand * of_demand / total
         return Outlook(
-            np.maximum(demand[0] + more_demand * of_demand / total, 0),
+            moved(demand[0], error) if self._central else demand[0] + error,
             np.clip(renewable[0] + more_renewable * of_renewable / total, 0, self._capacity),
         )
 

@@ -33,8 +33,8 @@ class Issues:
     """By forecast, quantile and column."""
 
 
-def read_issues(path: Path, columns: Sequence[str], most: Array, dialect: Dialect) -> Issues:
-    """Read `columns`, whose values lie from 0 to `most`. Each issue must run unbroken, with every quantile."""
+def read_issues(path: Path, columns: Sequence[str], ranges: Array, dialect: Dialect) -> Issues:
+    """Read `columns`, whose values lie within `ranges`. Each issue must run unbroken, with every quantile."""
     sheet = read_sheet(path, ["issued", "lead_h", "time", "quantile", *columns], dialect)
     by_time = sheet.find("lead_h") is None and sheet.find("time") is not None
     names = [*([] if by_time else ["lead_h"]), *(["quantile"] if sheet.find("quantile") is not None else []), *columns]
@@ -43,9 +43,10 @@ def read_issues(path: Path, columns: Sequence[str], most: Array, dialect: Dialec
     for row, column in np.argwhere(np.isnan(numbers))[:1]:
         raise InputError(f"{sheet.at(row)}: {names[column]} has no value (empty or NaN)")
     values, keys = numbers[:, -len(columns) :], dict(zip(names[: -len(columns)], numbers.T, strict=False))
-    for row, column in np.argwhere((values < 0) | (values > most))[:1]:
+    for row, column in np.argwhere((values < ranges[:, 0]) | (values > ranges[:, 1]))[:1]:
+        least, most = ranges[column]
         raise InputError(
-            f"{sheet.at(row)}: {columns[column]} is {values[row, column]:g}, but should be from 0 to {most[column]:g}"
+            f"{sheet.at(row)}: {columns[column]} is {values[row, column]:g}, but should be from {least:g} to {most:g}"
         )
     issued = _seconds(sheet, issue)
     lead = (_seconds(sheet, *sheet.require(["time"])) - issued) / HOUR if by_time else keys["lead_h"]

@@ -61,14 +61,19 @@ def spread(case: Case, demand: Array, renewable: Array, scores: Array) -> Outloo
     plants = case.renewables.values()
     capacity = np.array([plant.capacity_mw for plant in plants])
     uncertain = capacity * [plant.uncertain for plant in plants]
-    of_demand = _by_lead(case.forecast.demand_error_pct, len(demand)) * demand
+    of_demand = _by_lead(case.forecast.demand_error_pct, len(demand)) * np.abs(demand)
     of_renewable = _by_lead(case.forecast.renewable_error_pct, len(demand)) * uncertain
     total_demand, total_renewable = of_demand.sum(axis=1, keepdims=True), of_renewable.sum(axis=1, keepdims=True)
     scale = scores[:, :, None] / np.maximum(np.hypot(total_demand, total_renewable), 1e-12)
     return Outlook(
-        np.maximum(demand + scale * total_demand * of_demand, 0),
+        moved(demand, scale * total_demand * of_demand),
         np.clip(renewable - scale * total_renewable * of_renewable, 0, capacity),
     )
+
+
+def moved(demand: Array, error: Array) -> Array:
+    """Add an error to demand. It is a share of the demand's size, so it may take it to zero but not past."""
+    return np.where(demand < 0, np.minimum(demand + error, 0), np.maximum(demand + error, 0))
 
 
 def _by_lead(error_pct: Mapping[int, float], count: int) -> Array:

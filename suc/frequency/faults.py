@@ -24,6 +24,12 @@ def as_hours(hour: Hours) -> dict[str, Any]:
     return {name: np.asarray(hour[name])[None] for name in hour}
 
 
+def served_load(hours: Hours) -> Array:
+    """Return the load that damps frequency, by time and region. Shed load does not, nor does a negative demand."""
+    shed = np.asarray(hours["load_shed"]) if "load_shed" in hours else 0
+    return np.maximum(np.asarray(hours["demand"], float) - shed, 0)
+
+
 class Faults:
     """The simulator of one case's contingencies."""
 
@@ -42,10 +48,11 @@ class Faults:
         loss = np.zeros_like(inertia)
         if fault.cluster:
             cluster, position = case.clusters[fault.cluster], list(case.clusters).index(fault.cluster)
-            size = np.asarray(hours["generation"])[:, position] / cluster.units
             online = np.asarray(hours["units_online"])[:, position]
-            inertia[:, event.region] -= cluster.inertia_mws * online / cluster.units
-            response[:, :, event.region] -= np.asarray(hours["provider_response"])[:, :, position] / cluster.units
+            sharing = np.maximum(online, 1)
+            size = np.asarray(hours["generation"])[:, position] / sharing
+            inertia[:, event.region] -= cluster.inertia_mws * np.minimum(online, 1)
+            response[:, :, event.region] -= np.asarray(hours["provider_response"])[:, :, position] / sharing[:, None]
         elif fault.interconnector:
             size = np.asarray(hours["imports"])[:, list(case.interconnectors).index(fault.interconnector)]
         elif fault.corridor:
@@ -55,7 +62,7 @@ class Faults:
             size = np.full(len(inertia), fault.loss_mw)
         inertia[:, event.region] -= fault.inertia_lost_mws
         loss[:, event.region] = np.where(size > _NO_LOSS_MW, size, 0)
-        whole = (np.where(inertia > 1e-6, inertia, 0), np.asarray(hours["demand"]) * self._damping, response, loss)
+        whole = (np.where(inertia > 1e-6, inertia, 0), served_load(hours) * self._damping, response, loss)
         return Points(*(part[..., event.regions] for part in whole))
 
     def outcomes(self, hours: Hours, uniform: bool = False) -> Iterator[tuple[int, Array, Outcome]]:

@@ -28,7 +28,7 @@ class Limits:
         return "overfrequency" if family.limit == "nadir" and self.events[family.event].surplus else family.limit
 
     def to_json(self) -> str:
-        """List the rows: inertia·H (after the fault) + response·R + demand·D + loss·P + constant ≥ 0."""
+        """List the rows: inertia·H (after the fault) + response·R + demand·D (as served) + loss·P + constant ≥ 0."""
         rows = []
         for family in self.families:
             event = self.events[family.event]

@@ -35,7 +35,7 @@ class Reach:
 
 def reach_of(case: Case, profiles: Profiles, event: Event) -> Reach:
     """Bound what the fleet can offer against an event. Demand is rounded outwards, so that like years share a fit."""
-    lowest, highest = profiles.demand.min(axis=0), profiles.demand.max(axis=0)
+    lowest, highest = profiles.demand.min(axis=0).clip(0), profiles.demand.max(axis=0).clip(0)
     with np.errstate(divide="ignore"):
         demand = np.array([2 ** (np.floor(2 * np.log2(lowest)) / 2), 2 ** (np.ceil(2 * np.log2(highest)) / 2)])
     names = list(case.regions)
@@ -44,6 +44,8 @@ def reach_of(case: Case, profiles: Profiles, event: Event) -> Reach:
     if fault.cluster:
         cluster = case.clusters[fault.cluster]
         loss, lost = (cluster.min_stable_mw * _always_on(cluster), cluster.max_mw), cluster.inertia_mws
+        if not cluster.units:
+            loss, lost = (0, 0), 0
     elif fault.interconnector:
         loss = (0, case.interconnectors[fault.interconnector].import_mw)
     elif fault.corridor:

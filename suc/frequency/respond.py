@@ -50,7 +50,7 @@ def respond_to(
         raise InputError(f"--contingency {name}: {need}")
     if loss is not None and not (abs(loss) <= 1e9 and (loss >= 0 or fault.corridor)):
         raise InputError(f"--loss {loss:g}: should be at most 1e9 MW, and negative only for a corridor's flow")
-    units = np.array([cluster.units for cluster in case.clusters.values()])
+    units = np.ones(len(case.clusters))
     hour = {
         "inertia": inertia,
         "demand": demand,

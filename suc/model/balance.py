@@ -44,11 +44,17 @@ def add_interconnectors(model: Model, case: Case) -> None:
 
 
 def add_balance(model: Model, case: Case) -> None:
-    """Shed load and over-generation are priced, so every hour has a solution. `extra_load` finds the energy price."""
+    """Shed load and over-generation are priced, so every hour has a solution. `extra_load` finds the energy price.
+
+    Only the load that is served damps frequency and gives response. Where demand is negative, `embedded` is its size,
+    so that the region has no load to serve or to shed.
+    """
     add_input(model, "demand", model.nodes, model.regions)
+    add_input(model, "embedded", model.nodes, model.regions)
     add_probe(model, "extra_load", model.regions)
     model.load_shed = pyo.Var(model.nodes, model.regions, bounds=(0, None))
     model.overgeneration = pyo.Var(model.nodes, model.regions, bounds=(0, None))
+    model.served = {at: model.demand[at] + model.embedded[at] - model.load_shed[at] for at in model.load_shed}
 
     @model.Constraint(model.nodes, model.regions)
     def balance(model: Model, node: int, region: str) -> Relation:
@@ -58,7 +64,7 @@ def add_balance(model: Model, case: Case) -> None:
 
     @model.Constraint(model.nodes, model.regions)
     def shed_limit(model: Model, node: int, region: str) -> Relation:
-        return model.load_shed[node, region] <= model.demand[node, region]
+        return model.served[node, region] >= 0
 
     for node, region in model.load_shed:
         model.penalties[node].append(case.penalties.load_shed * model.load_shed[node, region])

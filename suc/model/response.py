@@ -45,7 +45,7 @@ def add_response_limits(model: Model, case: Case) -> None:
     def response_capacity(model: Model, node: int, direction: str, service: str, name: str) -> Relation:
         response = model.response[node, direction, service, name]
         if load := case.smart_loads.get(name):
-            return response <= load.releasable(case.security.nominal_hz) * model.demand[node, load.region]
+            return response <= load.releasable(case.security.nominal_hz) * model.served[node, load.region]
         return response <= offers[service, name].max_mw * model.online[node, name] if name in case.clusters else SKIP
 
     @model.Constraint(model.nodes, model.clusters)

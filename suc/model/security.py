@@ -10,37 +10,41 @@ from suc.frequency.events import Event, damping_rates, limits_on
 from suc.frequency.limits import Limits
 from suc.frequency.rows import Family, Sheet
 from suc.model.parts import Expression, Model, Relation, add_input, add_probe
+from suc.model.tripped_unit import add_tripped_units, varies
 
 
 def add_security(model: Model, case: Case, limits: Limits, peak_demand: Array | None) -> None:
     """Each row must secure the loss, less a priced shortfall. The planner may raise the root's loss by `tightening`.
 
-    `extra_inertia` and `extra_response` find the prices of those services at the root.
+    `extra_inertia` and `extra_response` find the prices of those services at the root. Embedded generation can load a
+    corridor beyond all the plant, so `embedded_waiver` waives that much more of a split that is not credible.
     """
     model.families = pyo.Set(initialize=range(len(limits.families)))
     add_input(model, "credible", model.nodes, model.contingencies)
+    add_input(model, "embedded_waiver", model.nodes, model.contingencies)
     add_probe(model, "tightening", model.families)
     add_probe(model, "extra_inertia", model.regions)
     add_probe(model, "extra_response", model.services, model.regions)
+    add_tripped_units(model, case)
     model.shortfall = pyo.Var(model.nodes, model.families, bounds=(0, None))
     model.frequency_limit = pyo.Constraint(pyo.Any)
     model.interval = pyo.VarList(domain=pyo.Binary)
     big_m = []
     if peak_demand is not None and case.security.nadir == "binary":
-        big_m = [_big_m(case, limits, family, peak_demand) for family in limits.families]
+        big_m = [_big_m(case, limits, family, peak_demand.clip(0)) for family in limits.families]
 
     for node in model.nodes:
         faults = {at: _after(model, case, node, limits.events[at]) for at in {one.event for one in limits.families}}
         rows: list[Relation] = []
         for position, family in enumerate(limits.families):
-            supply, loss = faults[family.event]
+            supply, most, loss = faults[family.event]
             shortfall = model.shortfall[node, position]
             needed = loss - shortfall + (model.tightening[position] if node == 0 else 0)
             model.penalties[node].append(case.penalties.shortfall_price * shortfall)
-            if big_m and len(family.sheet.tests):
+            if big_m and len(family.sheet.tests) and _is_exact(case, limits.events[family.event]):
                 rows += _interval_rows(model, family.sheet, supply, needed, big_m[position])
             else:
-                rows += [_weigh(row, supply) >= needed for row in family.rows]
+                rows += [_weigh(row.clip(0), supply) + _weigh(row.clip(max=0), most) >= needed for row in family.rows]
         for position, relation in enumerate(rows):
             model.frequency_limit[node, position] = relation
 
@@ -65,8 +69,13 @@ def _inertia(model: Model, node: int, region: str) -> Expression:
     return sum(model.inertias[node, region]) + (model.extra_inertia[region] if node == 0 else 0)
 
 
-def _after(model: Model, case: Case, node: int, event: Event) -> tuple[list[Expression], Expression]:
-    """Return what is left to meet an event, in the order of the rows' weights, and the power lost."""
+def _is_exact(case: Case, event: Event) -> bool:
+    """Whether the model knows what an event leaves, as the tests of the nadir's interval must, or only bounds it."""
+    return not (event.fault.cluster and varies(case.clusters[event.fault.cluster]))
+
+
+def _after(model: Model, case: Case, node: int, event: Event) -> tuple[list[Expression], list[Expression], Expression]:
+    """Return the least and the most that is left to meet an event, in the order of the rows' weights, and the loss."""
     names, fault, direction = list(case.regions), event.fault, "down" if event.surplus else "up"
     regions, home = [names[region] for region in event.regions], names[event.region]
     inertia = {region: _inertia(model, node, region) for region in regions}
@@ -77,23 +86,25 @@ def _after(model: Model, case: Case, node: int, event: Event) -> tuple[list[Expr
         for region in regions
     }
     inertia[home] = inertia[home] - fault.inertia_lost_mws
-    if name := fault.cluster:
-        cluster = case.clusters[name]
-        loss = model.generation[node, name] / cluster.units
-        inertia[home] = inertia[home] - cluster.inertia_mws / cluster.units * model.online[node, name]
-        for service in model.services:
-            if (key := ("up", service, name)) in model.offers:
-                response[service, home] = response[service, home] - model.response[node, key] / cluster.units
+    most = dict(response)
+    if fault.cluster:
+        unit = model.tripped[node, fault.cluster]
+        loss, inertia[home] = unit.output, inertia[home] - unit.inertia
+        for service, lost in unit.response.items():
+            response[service, home] = response[service, home] - lost
+            most[service, home] = most[service, home] - unit.least_response[service]
     elif fault.interconnector:
         loss = model.imports[node, fault.interconnector]
     elif fault.corridor:
         waived = _largest_loss(case, event) * (1 - model.credible[node, event.contingency])
+        if case.corridors[fault.corridor].limit_mw is None:
+            waived += model.embedded_waiver[node, event.contingency]
         loss = model.flow[node, fault.corridor, event.flow_sign] - waived
     else:
         loss = fault.loss_mw
     rates = damping_rates(case)
-    damping = sum(float(rates[region]) * model.demand[node, names[region]] for region in event.regions)
-    return [*inertia.values(), *response.values(), damping, 1], loss
+    damping = sum(float(rates[region]) * model.served[node, names[region]] for region in event.regions)
+    return [*inertia.values(), *response.values(), damping, 1], [*inertia.values(), *most.values(), damping, 1], loss
 
 
 def _weigh(row: Array, supply: list[Expression]) -> Expression:

@@ -37,6 +37,25 @@ def add_storage(model: Model, case: Case) -> None:
         model.costs[node].append((store.marginal_cost + TIE_BREAK) * discharge + TIE_BREAK * power_per_mws * inertia)
 
 
+def add_one_way(model: Model, case: Case) -> None:
+    """At the root, a store whose `one_way` is 1 charges or discharges, not both. At 0 its binary is idle.
+
+    A store that goes one way can take no more than its space, and give no more than it holds. Those are mere bounds,
+    and so are always in force.
+    """
+    stores = case.storage
+    add_input(model, "one_way", model.stores, default=0)
+    model.charging = pyo.Var(model.stores, domain=pyo.Binary)
+    model.direction = pyo.ConstraintList()
+    for name, store in stores.items():
+        charge, discharge, charging = model.charge[0, name], model.discharge[0, name], model.charging[name]
+        model.direction.add(charging <= model.one_way[name])
+        model.direction.add(charge <= store.power_mw * (charging + 1 - model.one_way[name]))
+        model.direction.add(discharge <= store.power_mw * (1 - charging))
+        model.direction.add(store.charge_efficiency * charge <= store.energy_mwh - model.energy_before[name])
+        model.direction.add(discharge <= store.discharge_efficiency * model.energy_before[name])
+
+
 def add_stored_energy(model: Model, case: Case, tree: Tree) -> None:
     """Carry energy along each branch, and end it no emptier than the store began the run.
 

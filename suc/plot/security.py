@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from suc.arrays import Array
 from suc.case.schema import Case
 from suc.errors import InputError
-from suc.frequency.faults import Faults, simulate_faults, trace_fault
+from suc.frequency.faults import Faults, served_load, simulate_faults, trace_fault
 from suc.plot import style
 from suc.plot.choices import Hour, hour_text, position_of, row_of
 from suc.plot.clock import Clock
@@ -179,7 +179,7 @@ def _scaled(values: dict[str, Any], inertia: Array, pfr: Array) -> dict[str, Arr
 
 def _least_slack(case: Case, rows: list[dict[str, Any]], hours: dict[str, Array]) -> Array:
     """Return the least left-hand side of the fitted rows at each point. It is negative where they forbid the point."""
-    faults = Faults(case)
+    faults, served = Faults(case), served_load(hours)
     slacks = [hours["inertia"].sum(axis=1) - (case.security.min_inertia_mws or 0)]
     for event in faults.events:
         points, inside = faults.points(event, hours), list(event.regions)
@@ -189,7 +189,7 @@ def _least_slack(case: Case, rows: list[dict[str, Any]], hours: dict[str, Array]
             ours = (row["contingency"], row.get("surplus", False)) == (event.contingency, event.surplus)
             if ours and not elsewhere and points.loss.any():
                 held = points.inertia @ inertia[inside] + (points.response * response[:, inside]).sum(axis=(1, 2))
-                slacks.append(held + hours["demand"] @ demand + row["loss"] * points.loss.sum(axis=1) + row["constant"])
+                slacks.append(held + served @ demand + row["loss"] * points.loss.sum(axis=1) + row["constant"])
     # A row that binds throughout, whatever the inertia and PFR, would blur the line.
     return np.min([slacks[0], *(slack for slack in slacks if np.abs(slack).max() > 1e-3)], axis=0)
 

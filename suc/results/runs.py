@@ -77,6 +77,13 @@ def planned_hours(results: xr.Dataset) -> int:
     return max(results.sizes["time"], int(number_attribute(results, "planned_hours") or 0))
 
 
+def early_hours(results: xr.Dataset) -> int:
+    """Return how many of the first hours version 0.1.0 planned: all of its own, or those of a run that it began."""
+    if results.attrs.get("suc_version") == "0.1.0":
+        return results.sizes["time"]
+    return int(number_attribute(results, "early_hours") or 0)
+
+
 def unfinished_note(hours: int, planned: int) -> str | None:
     if hours >= planned:
         return None

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from suc.case.schema import Case
 from suc.frequency.limits import Limits
 from suc.results.dataset import build_dataset, labels_of, variables_of
+from suc.results.runs import early_hours
 from suc.rolling.inputs import Inputs
 from suc.rolling.state import State, advance
 
@@ -63,6 +64,8 @@ class Ledger:
         """Take over the hours of a checkpoint of the same run, and the time that they took."""
         self.done = checkpoint.sizes["time"]
         put(self.columns, slice(self.done), checkpoint)
+        if early := early_hours(checkpoint):
+            self._attributes["early_hours"] = early
         self._began -= float(checkpoint.attrs.get("run_time_s", 0))
 
     def dataset(self) -> xr.Dataset:

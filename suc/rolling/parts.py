@@ -15,6 +15,7 @@ import numpy as np
 import xarray as xr
 
 from suc.case.schema import Case
+from suc.results.runs import early_hours
 from suc.rolling.inputs import Inputs
 from suc.rolling.ledger import Columns, Ledger, allocate, put, replay, take
 from suc.rolling.loop import HourFailed, roll
@@ -77,7 +78,7 @@ class Parts:
         self.ledger, self._case = ledger, ledger.inputs.case
         self._drafts = allocate(self._case, ledger.total)
         self._drafted = np.zeros(ledger.total, bool)
-        if stored is None:
+        if stored is None or early_hours(stored):  # Drafts that were planned under other rules are planned again.
             self.step, self.starts = lay_out(ledger.total, self._case.solver.checkpoint_h, workers)
         else:
             self.step, self.starts = int(stored.attrs["block_h"]), np.atleast_1d(stored.attrs["parts"]).tolist()

@@ -20,9 +20,11 @@ from suc.series.profiles import Profiles
 from suc.solve.fast import FastSolver
 from suc.solve.matrix import Matrix, Plan
 from suc.solve.milp import MilpSolver
+from suc.solve.one_way import solve_one_way
 from suc.solve.prices import Pricer
 
 _TIGHTENINGS = 6
+_COMMITMENT = ("online", "start", "charging", "reached")
 
 
 class Planner:
@@ -64,7 +66,7 @@ class Planner:
             tightening, rounds = raised, rounds + 1
             plan, record = self._attempt(hour, state, tightening)
         if self._pricer:
-            commitment = {name: plan.values[self.solver.matrix.slots[name]] for name in ("online", "start")}
+            commitment = {name: plan.values[self.solver.matrix.slots[name]] for name in _COMMITMENT}
             record |= self._pricer.prices({**self._inputs, "tightening": tightening}, commitment)
         record |= {"tightenings": rounds, "solve_time": time.perf_counter() - began}
         return {name: record[name] for name in self._names}
@@ -82,7 +84,7 @@ class Planner:
 
     def _attempt(self, hour: int, state: State, tightening: Array) -> tuple[Plan, Record]:
         self._inputs["tightening"] = tightening
-        plan = self.solver.solve(self._inputs)
+        plan = solve_one_way(self.solver.solve, self.solver.matrix, self._inputs)
         record = self._recorder.record(plan, self._inputs, state, self._profiles.fuel_cost[hour])
         simulated = self._faults.results(as_hours(record))
         return plan, record | {name: value[0] for name, value in simulated.items()}

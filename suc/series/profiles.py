@@ -20,7 +20,7 @@ class Profiles:
 
     time: pd.DatetimeIndex
     demand: Array
-    """MW, by region."""
+    """MW, by region. It is negative where embedded generation exceeds the load."""
     renewable: Array
     """MW available, by renewable."""
     available_units: Array
@@ -72,7 +72,7 @@ def load_profiles(case: Case) -> Profiles:
 def _uses(case: Case) -> dict[str, list[_Use]]:
     clusters, contingencies = case.clusters.items(), case.security.contingencies.items()
     return {
-        "demand": [_Use(part.demand, f"regions.{name}.demand", "demand", 0) for name, part in case.regions.items()],
+        "demand": [_Use(part.demand, f"regions.{name}.demand", "demand") for name, part in case.regions.items()],
         "renewable": [
             _Use(part.profile, f"renewables.{name}.profile", "a capacity factor", 0, 1)
             for name, part in case.renewables.items()
@@ -120,7 +120,9 @@ def _stretched(demand: Array, reference: Array, settings: Series) -> Array:
     low, high = settings.demand_range_mw or (0, 0)
     span, total = reference.sum(axis=1), demand.sum(axis=-1, keepdims=True)
     if span.min() <= 0 or (np.ptp(span) == 0 and low < high):
-        cause = "is zero in some hour" if span.min() <= 0 else "is the same in every hour"
+        cause = "is zero or less in some hour" if span.min() <= 0 else "is the same in every hour"
         raise InputError(f"{settings.file}: total demand {cause}, so series.demand_range_mw cannot stretch it")
+    if ((total <= 0) & (demand != 0)).any():
+        raise InputError("forecast.file: total demand is zero or less, so series.demand_range_mw cannot stretch it")
     stretched = low + (high - low) * (total - span.min()) / (np.ptp(span) or 1)
     return demand / np.where(total > 0, total, 1) * np.maximum(stretched, 0)

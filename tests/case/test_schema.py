@@ -34,7 +34,6 @@ AC = {"from": "england", "to": "scotland", "voltage_kv": 400, "reactance_ohm": 5
         ({"security.services.fast": {"delay_s": 2, "delivery_s": 1}}, "delivery_s is 1, before delay_s (2)"),
         ({"security.services.pfr": {"delivery_s": 1}}, "services.pfr is built in"),
         ({f"{LOSS}.england_loss.corridor": "b6"}, "and only one of them"),
-        ({f"{LOSS}.trip": {"cluster": "england_ccgt"}}, "whose number of units online can vary"),
         ({f"{LOSS}.split": {"corridor": "b6"}, "corridors.twin": AC}, "whose loss splits nothing"),
         ({"storage.england_ccgt": BATTERY}, "england_ccgt names more than one"),
         ({"solver.name": "glpk"}, "set method: milp"),

@@ -51,6 +51,14 @@ def test_an_hour_that_cannot_be_secured_is_recorded_with_its_shortfall(method):
     assert [(one.rule, one.hour.hour) for one in suc.verify(result).breaches] == [("rocof", 1)]
 
 
+def test_the_loss_of_a_unit_from_a_cluster_that_varies_is_tightened():
+    gas = unit(units=8, min_stable_mw=10, no_load_cost=300, marginal_cost=20, inertia_s=8, pfr_max_mw=25)
+    security = loss_of(1, nadir_limit_hz=0.8) | {"contingencies": {"trip": {"cluster": "gas"}}}
+    result = run_loosened(make_case([150, 260], {"gas": gas}, security=security), 1.2)
+    assert (result.tightenings > 0).all() and suc.verify(result).passed
+    assert not result.penalty_cost.any()
+
+
 def test_an_hour_that_tightening_cannot_secure_is_recorded_as_insecure():
     case = suc.load_case(two_speeds(), {"clusters.gas.pfr_max_mw": 1.5, "clusters.gas.inertia_s": 1.2})
     result = run_loosened(case, 1.5)

@@ -21,7 +21,7 @@ def check_balance(schedule: Schedule) -> Breaches:
         - schedule["demand"]
     )
     yield from schedule.at_most("balance", np.abs(surplus), 0, "MW", "region")
-    yield from schedule.at_most("load_shed", schedule["load_shed"], schedule["demand"], "MW", "region")
+    yield from schedule.at_most("load_shed", schedule["load_shed"], schedule["demand"].clip(0), "MW", "region")
     for rule, value, section, key in (
         ("corridor_limit", np.abs(flow), "corridors", "limit_mw"),
         ("import_limit", imports, "interconnectors", "import_mw"),
@@ -54,6 +54,8 @@ def check_storage(schedule: Schedule) -> Breaches:
     unexplained = np.abs(energy - energy_at_start(schedule) - gain)
     most_inertia = schedule.setting("storage", "inertia_s") * power
     yield from schedule.at_most("storage_power", charge + discharge, power, "MW", "storage")
+    both = np.where(schedule.early[:, None], 0, np.minimum(charge, discharge))
+    yield from schedule.at_most("storage_direction", both, 0, "MW", "storage")
     yield from schedule.at_most("storage_balance", unexplained, 0, "MWh", "storage")
     yield from schedule.at_most("storage_capacity", energy, schedule.setting("storage", "energy_mwh"), "MWh", "storage")
     yield from schedule.at_most("storage_inertia", schedule["storage_inertia"], most_inertia, "MW·s", "storage")

@@ -6,7 +6,7 @@ from suc.results.audit.schedule import TOLERANCE, Breaches, Schedule
 
 _MAY_BE_MISSING = {"energy_price", "inertia_price", "response_price", "mip_gap"}
 _MAY_BE_INFINITE = {"nadir", "overfrequency", "rocof", "qss"}
-_SIGNED = {"flow", "imports", "import_price", "fuel_cost", "cost", "objective", "loss"}
+_SIGNED = {"demand", "flow", "imports", "import_price", "fuel_cost", "cost", "objective", "loss"}
 
 
 def check_hours(schedule: Schedule) -> Breaches:

@@ -9,12 +9,12 @@ from suc.results.audit.schedule import Breaches, Schedule
 UP, DOWN = "provider_response", "provider_response_down"
 
 
-def _releasable(schedule: Schedule) -> Array:
-    """Return what smart loads can give, by time, service and load."""
-    case = schedule.case
+def releasable(schedule: Schedule, shed: Array) -> Array:
+    """Return what smart loads can give, by time, service and load, with so much load shed."""
+    case, served = schedule.case, (schedule["demand"] - shed).clip(0)
     most = np.zeros((len(schedule.time), len(case.service_names), len(case.smart_loads)))
     for position, load in enumerate(case.smart_loads.values()):
-        demand = schedule["demand"][:, schedule.labels["region"].index(load.region)]
+        demand = served[:, schedule.labels["region"].index(load.region)]
         most[:, case.service_names.index(load.service), position] = load.releasable(case.security.nominal_hz) * demand
     return most
 
@@ -22,13 +22,14 @@ def _releasable(schedule: Schedule) -> Array:
 def check_response(schedule: Schedule) -> Breaches:
     online, generation, curtailed = schedule["units_online"], schedule["generation"], schedule["plant_curtailment"]
     slope = schedule.setting("clusters", "pfr_slope")
+    shed = np.where(schedule.early[:, None], 0, schedule["load_shed"])
     offers = {
         "clusters": schedule.offered("clusters", "max_mw") * online[:, None, :],
         "renewables": schedule.offered("renewables", "max_mw"),
         "storage": schedule.offered("storage", "max_mw"),
     }
     for rule, variable, limits in (
-        ("response_offer", UP, {**offers, "smart_loads": _releasable(schedule)}),
+        ("response_offer", UP, {**offers, "smart_loads": releasable(schedule, shed)}),
         ("response_down_offer", DOWN, {**offers, "smart_loads": np.zeros(1)}),
     ):
         for section, limit in limits.items():

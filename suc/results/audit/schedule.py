@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from suc.arrays import Array, Mask
 from suc.results.audit.verdict import Breach
 from suc.results.dataset import case_of, labels_of, variables_of
+from suc.results.runs import early_hours
 from suc.results.variables import VARIABLES
 
 Breaches = Iterator[Breach]
@@ -28,6 +29,8 @@ class Schedule:
         self.labels = labels_of(self.case)
         self.variables = variables_of(self.case)
         self.time = pd.DatetimeIndex(results["time"].values)
+        self.early = np.arange(len(self.time)) < early_hours(results)
+        """The hours that version 0.1.0 planned, under its own rules for shed load and for stores."""
         self._hours = self.time.floor("us").to_pydatetime()
         self._values = {name: results[name].to_numpy().astype(float) for name in self.variables}
 
