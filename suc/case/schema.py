@@ -55,6 +55,8 @@ class Forecast(Settings):
     """With `model: file`, a table of forecasts by time of issue and lead time."""
     lookahead_h: Annotated[int, Field(ge=0, le=MAX_LOOKAHEAD_H)] = 24
     """Hours planned after the present one."""
+    branch_h: Literal["auto"] | Annotated[int, Field(ge=1, le=MAX_LOOKAHEAD_H)] | None = "auto"
+    """Hours for which all branches run; beyond them the central one goes on alone. `null`: all run to the end."""
     quantiles: Annotated[list[Annotated[float, Field(gt=0, lt=1)]], Field(min_length=1, max_length=MAX_QUANTILES)] = (
         Field(default=[0.005, 0.2, 0.5, 0.8, 0.995])
     )
@@ -104,6 +106,8 @@ class Solver(Settings):
     """`fast` rounds a warm LP and proves its gap. `milp` gives the plain model, cold, to branch and cut."""
     name: Name = "highs"
     """With `milp`, any solver that Pyomo drives."""
+    whole_units: Literal["auto", "all", "committed"] = "auto"
+    """Where units are whole numbers: at `all` nodes, or only in what the hour has `committed`."""
     gap: Annotated[float, Field(ge=0, lt=1)] = 0.005
     """The relative optimality gap to prove in each hour."""
     time_limit_s: Positive | None = None

@@ -46,13 +46,23 @@ def branch_probabilities(quantiles: Sequence[float]) -> Array:
 
 
 class Tree:
-    """The nodes of a tree: the root is node 0, and each branch's hours follow in turn."""
+    """The nodes of a tree: the root is node 0, and each branch's hours follow in turn.
 
-    def __init__(self, quantiles: Sequence[float], lookahead_h: int) -> None:
-        self.lookahead_h = lookahead_h
-        self.branch: Indices = np.concatenate([[0], np.repeat(np.arange(len(quantiles)), lookahead_h)])
-        self.lead: Indices = np.concatenate([[0], np.tile(np.arange(1, lookahead_h + 1), len(quantiles))])
-        self.probability: Array = np.where(self.lead == 0, 1.0, branch_probabilities(quantiles)[self.branch])
+    All branches run for `branch_h` hours. The central one then goes on alone, and carries all the probability.
+    """
+
+    def __init__(
+        self, quantiles: Sequence[float], lookahead_h: int, branch_h: int | None = None, all_whole: bool = True
+    ) -> None:
+        self.lookahead_h, self.branch_h = lookahead_h, lookahead_h if branch_h is None else branch_h
+        self.all_whole = all_whole
+        """False: units are whole only in what the root commits."""
+        lengths = np.full(len(quantiles), self.branch_h)
+        lengths[np.abs(np.asarray(quantiles) - 0.5).argmin()] = lookahead_h
+        self.branch: Indices = np.concatenate([[0], np.repeat(np.arange(len(quantiles)), lengths)])
+        self.lead: Indices = np.concatenate([[0], *(np.arange(1, length + 1) for length in lengths)])
+        alone = (self.lead == 0) | (self.lead > self.branch_h)
+        self.probability: Array = np.where(alone, 1.0, branch_probabilities(quantiles)[self.branch])
 
     def __len__(self) -> int:
         return len(self.lead)
@@ -64,3 +74,16 @@ class Tree:
     def path(self, node: int, hours: int) -> list[int]:
         """Return those of the last so many hours up to `node`, itself included, that are in the tree."""
         return [self.back(node, step) for step in range(min(hours, self.lead[node] + 1))]
+
+    def inherited(self, node: int) -> dict[int, float]:
+        """Return the nodes whose stored energy a node takes over, with their shares.
+
+        Where the central branch goes on alone it takes the mean of all, or the outer ones would drain stores for free.
+        """
+        if self.lead[node] != self.branch_h + 1:
+            return {self.back(node, 1): 1.0}
+        return {int(end): float(self.probability[end]) for end in np.flatnonzero(self.lead == self.branch_h)}
+
+    def first_of(self, lead: int) -> int:
+        """Return the first node at a lead."""
+        return int(np.argmax(self.lead == lead))

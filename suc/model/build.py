@@ -35,7 +35,7 @@ def build_model(
         linked: False leaves out every rule that joins one hour to another.
     """
     model = _empty_model(case, tree)
-    add_generation(model, case)
+    add_generation(model, case, tree)
     add_renewables(model, case)
     add_corridors(model, case)
     add_interconnectors(model, case)

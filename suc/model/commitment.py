@@ -23,15 +23,23 @@ def add_commitment(model: Model, case: Case, tree: Tree) -> None:
     def is_chosen(node: int, name: str) -> bool:
         return not clusters[name].must_run and tree.lead[node] >= clusters[name].start_time_h
 
+    def is_ordered(node: int, name: str) -> bool:
+        return tree.lead[node] == clusters[name].start_time_h
+
     def chooser(node: int, name: str) -> int:
         """The root gives the order for the first start that it can choose, so all branches share that one."""
-        return int(tree.lead[node]) if tree.lead[node] == clusters[name].start_time_h else node
+        return tree.first_of(tree.lead[node]) if is_ordered(node, name) else node
 
     pairs = [(node, name) for node in model.nodes for name in model.linked]
     model.choices = pyo.Set(
         initialize=[pair for pair in pairs if is_chosen(*pair) and chooser(*pair) == pair[0]], dimen=2
     )
-    model.start = pyo.Var(model.choices, domain=pyo.Integers, bounds=lambda _, node, name: (0, clusters[name].units))
+    model.start = pyo.Var(
+        model.choices,
+        domain=lambda _, node, name: pyo.Integers if tree.all_whole or is_ordered(node, name) else pyo.Reals,
+        bounds=lambda _, node, name: (0, clusters[name].units),
+    )
+    model.orders = {name: (node, name) for node, name in model.choices if is_ordered(node, name)}
     model.started = {
         (node, name): model.start[chooser(node, name), name]
         if is_chosen(node, name)

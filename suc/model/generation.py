@@ -3,15 +3,19 @@
 import pyomo.environ as pyo
 
 from suc.case.schema import Case
+from suc.forecast.tree import Tree
 from suc.model.parts import SKIP, Model, Relation, add_input, add_price
 
 
-def add_generation(model: Model, case: Case) -> None:
+def add_generation(model: Model, case: Case, tree: Tree) -> None:
     """Output is counted above the stable minimum, which then needs no row. The upper limit is with the response's."""
     clusters = case.clusters
     add_input(model, "available_units", model.nodes, model.clusters)
     model.online = pyo.Var(
-        model.nodes, model.clusters, domain=pyo.Integers, bounds=lambda _, node, name: (0, clusters[name].units)
+        model.nodes,
+        model.clusters,
+        domain=lambda _, node, name: pyo.Integers if tree.all_whole or node == 0 else pyo.Reals,
+        bounds=lambda _, node, name: (0, clusters[name].units),
     )
     model.above_minimum = pyo.Var(
         model.nodes,

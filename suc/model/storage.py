@@ -68,7 +68,9 @@ def add_stored_energy(model: Model, case: Case, tree: Tree) -> None:
     model.energy_deficit = pyo.Var(model.leaves, model.stores, bounds=(0, None))
 
     def before(node: int, name: str) -> Expression:
-        return model.energy[tree.back(node, 1), name] if node else model.energy_before[name]
+        if node == 0:
+            return model.energy_before[name]
+        return sum(share * model.energy[earlier, name] for earlier, share in tree.inherited(node).items())
 
     @model.Constraint(model.nodes, model.stores)
     def energy_balance(model: Model, node: int, name: str) -> Relation:

@@ -7,7 +7,8 @@ import numpy as np
 
 from suc.arrays import Array
 from suc.case.schema import Case
-from suc.forecast.tree import Forecaster, Tree, tree_quantiles
+from suc.forecast.shape import Shape, choose_shape
+from suc.forecast.tree import Forecaster
 from suc.frequency.faults import TOLERANCE, Faults, as_hours
 from suc.frequency.limits import Limits
 from suc.model.build import build_model
@@ -17,6 +18,7 @@ from suc.rolling.record import Record, Recorder
 from suc.rolling.state import State
 from suc.rolling.tighten import overshoot, tightened
 from suc.series.profiles import Profiles
+from suc.solve.committed import CommittedSolver
 from suc.solve.fast import FastSolver
 from suc.solve.matrix import Matrix, Plan
 from suc.solve.milp import MilpSolver
@@ -28,11 +30,15 @@ _COMMITMENT = ("online", "start", "charging", "reached")
 
 
 class Planner:
-    def __init__(self, case: Case, profiles: Profiles, forecaster: Forecaster, limits: Limits) -> None:
+    def __init__(
+        self, case: Case, profiles: Profiles, forecaster: Forecaster, limits: Limits, shape: Shape | None = None
+    ) -> None:
         self._case, self._profiles, self._forecaster, self._limits = case, profiles, forecaster, limits
-        self._tree = tree = Tree(tree_quantiles(case), case.forecast.lookahead_h)
-        self.solver: FastSolver | MilpSolver
-        if case.solver.method == "fast":
+        self._tree = tree = (shape or choose_shape(case)).tree(case)
+        self.solver: FastSolver | CommittedSolver | MilpSolver
+        if case.solver.method == "fast" and not tree.all_whole:
+            self.solver = CommittedSolver(case, limits, tree)
+        elif case.solver.method == "fast":
             self.solver = FastSolver(case, profiles, limits, tree)
         else:
             model = build_model(case, limits, tree, peak_demand=profiles.demand.max(axis=0))

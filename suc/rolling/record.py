@@ -35,7 +35,7 @@ class Recorder:
         places = [(way == "down", case.service_names.index(s), providers.index(name)) for way, s, name in model.offers]
         self._offers = tuple(np.array(places, dtype=int).reshape(-1, 3).T)
         starts = dict(zip(model.choices, matrix.slots["start"], strict=True))
-        self._orders = [starts.get((cluster.start_time_h, name)) for name, cluster in case.clusters.items()]
+        self._orders = [starts.get(model.orders.get(name)) for name in case.clusters]
 
     def record(self, plan: Plan, inputs: Inputs, state: State, fuel_cost: Array) -> Record:
         """Return all that the plan decides, and what follows from it without simulation."""

@@ -94,6 +94,11 @@ class Lp:
             raise SolverFault(f"HiGHS ended the relaxation with the status '{status}'")
         return solution
 
+    def decide(self) -> Solution | None:
+        """Return the optimum, or None only if HiGHS shows that there is no solution."""
+        solution = self.attempt()
+        return solution if solution or self._highs.getModelStatus() == _Status.kInfeasible else self.solve()
+
     def basis(self) -> Any:
         return self._highs.getBasis()
 

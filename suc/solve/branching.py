@@ -1,0 +1,71 @@
+"""Branch and bound on the warm LP, for a plan whose only whole numbers are those that the hour commits."""
+
+import heapq
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+
+from suc.arrays import Array, Indices
+from suc.solve.highs import Lp, Solution
+from suc.solve.matrix import Instance, relative_gap
+from suc.solve.rounding import WHOLE, is_fractional
+
+_SLIGHT = 1e-4
+"""If the nearer side raises the objective by no more than this share, the other side is not tried."""
+
+
+class _Node(NamedTuple):
+    bound: float
+    serial: int
+    lower: Array
+    upper: Array
+    solution: Solution | None
+
+
+class Search:
+    """Dives from the relaxation, and then from the open node of least bound, until the gap is proved."""
+
+    def __init__(self, lp: Lp, integers: Indices, sizes: Array) -> None:
+        """`sizes` ranks the whole-number columns: the largest fraction by size is settled first."""
+        self._lp, self._integers, self._sizes = lp, integers, sizes
+        self._open: list[_Node] = []
+        self._serials, self._solves = count(), 0
+
+    def run(self, instance: Instance, relaxed: Solution, gap: float, node_limit: int) -> Solution | None:
+        """Return the best schedule with its proved bound. `node_limit` counts the LPs after the first dive."""
+        lower, upper = instance.lower[self._integers], instance.upper[self._integers]
+        self._open = []
+        best = self._dive(_Node(relaxed.objective, 0, lower, upper, relaxed), np.inf)
+        self._solves = 0
+        while self._open and self._solves < node_limit:
+            if best and relative_gap(best.objective, self._open[0].bound) <= gap + 1e-12:
+                break
+            best = self._dive(heapq.heappop(self._open), best.objective if best else np.inf) or best
+        return best and best._replace(bound=min([best.objective, *(node.bound for node in self._open[:1])]))
+
+    def _dive(self, node: _Node, ceiling: float) -> Solution | None:
+        """Return a schedule cheaper than `ceiling`, if the dive ends in one. Every side not taken stays open."""
+        node = node if node.solution else self._solved(node)
+        while node.solution and node.bound < ceiling:
+            values = node.solution.columns[self._integers]
+            if not (fractional := is_fractional(values)).any():
+                return node.solution
+            at = int((fractional * np.abs(values - np.rint(values)) * self._sizes).argmax())
+            up, down = node.lower.copy(), node.upper.copy()
+            up[at], down[at] = np.ceil(values[at] - WHOLE), np.floor(values[at] + WHOLE)
+            sides = [(up, node.upper), (node.lower, down)][:: 1 if values[at] % 1 >= 0.5 else -1]
+            near, far = (_Node(node.bound, next(self._serials), *side, None) for side in sides)
+            near = self._solved(near)
+            if near.solution is None or relative_gap(near.bound, node.bound) > _SLIGHT:
+                near, far = sorted([near, self._solved(far)], key=lambda side: (side.solution is None, side.bound))
+            if far.bound < ceiling:
+                heapq.heappush(self._open, far)
+            node = near
+        return None
+
+    def _solved(self, node: _Node) -> _Node:
+        self._solves += 1
+        self._lp.bound(self._integers, node.lower, node.upper)
+        solution = self._lp.decide()
+        return node._replace(bound=max(node.bound, solution.objective) if solution else np.inf, solution=solution)

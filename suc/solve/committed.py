@@ -1,0 +1,38 @@
+"""`solver.method: fast` with `solver.whole_units: committed`: a warm LP, and branch and bound on the root's units."""
+
+import numpy as np
+
+from suc.case.schema import Case
+from suc.forecast.tree import Tree
+from suc.frequency.limits import Limits
+from suc.model.build import build_model
+from suc.solve.branching import Search
+from suc.solve.highs import Lp, branch_and_cut
+from suc.solve.matrix import Inputs, Instance, Matrix, Plan
+from suc.solve.milp import highs_options
+
+
+class CommittedSolver:
+    def __init__(self, case: Case, limits: Limits, tree: Tree) -> None:
+        self._settings, model = case.solver, build_model(case, limits, tree)
+        self.matrix = matrix = Matrix(model, tree.probability)
+        sizes = np.ones(len(matrix.variables))
+        for name in ("online", "start"):
+            sizes[matrix.slots[name]] = [case.clusters[cluster].rated_mw for _, cluster in model.component(name)]
+        integers = np.flatnonzero(matrix.integer)
+        self._lp = Lp(matrix.rows)
+        self._search = Search(self._lp, integers, sizes[matrix.columns[integers]])
+
+    def restart(self) -> None:
+        self._lp.restart()
+
+    def instance(self, inputs: Inputs) -> Instance:
+        return self.matrix.instance(inputs)
+
+    def solve(self, inputs: Inputs) -> Plan:
+        matrix, settings, instance = self.matrix, self._settings, self.instance(inputs)
+        self._lp.load(instance)
+        relaxed = self._lp.solve()
+        best = self._search.run(instance, relaxed, settings.gap, settings.node_limit)
+        best = best or branch_and_cut(matrix.rows, instance, matrix.integer, highs_options(settings))
+        return Plan(matrix.values(instance, best.columns), best.objective, best.bound)
