@@ -20,6 +20,7 @@ from suc.model.parts import Model
 from suc.model.response import add_response, add_response_limits
 from suc.model.security import add_minimum_inertia, add_security
 from suc.model.storage import add_one_way, add_storage, add_stored_energy
+from suc.model.totals import add_totals
 
 
 def build_model(
@@ -48,6 +49,8 @@ def build_model(
         add_ramps(model, case, tree)
         add_stored_energy(model, case, tree)
         add_one_way(model, case)
+    if not tree.all_whole:
+        add_totals(model)
     add_security(model, case, limits, peak_demand)
     add_minimum_inertia(model, case)
     add_objective(model, case, tree)

@@ -30,6 +30,12 @@ def add_commitment(model: Model, case: Case, tree: Tree) -> None:
         """The root gives the order for the first start that it can choose, so all branches share that one."""
         return tree.first_of(tree.lead[node]) if is_ordered(node, name) else node
 
+    def is_free(node: int, name: str) -> bool:
+        """Whether a start bears on nothing but its own cost, which keeps a fractional one to the least."""
+        cluster = clusters[name]
+        untimed = cluster.up_window_h == cluster.down_window_h == 1 and not cluster.start_time_h
+        return untimed and cluster.ramp_mw_per_h is None and node > 0 and not tree.all_whole
+
     pairs = [(node, name) for node in model.nodes for name in model.linked]
     model.choices = pyo.Set(
         initialize=[pair for pair in pairs if is_chosen(*pair) and chooser(*pair) == pair[0]], dimen=2
@@ -62,7 +68,7 @@ def add_commitment(model: Model, case: Case, tree: Tree) -> None:
 
     @model.Constraint(model.nodes, model.linked)
     def minimum_up(model: Model, node: int, name: str) -> Relation:
-        if clusters[name].must_run:
+        if clusters[name].must_run or is_free(node, name):
             return SKIP
         recent = [past for past in tree.path(node, clusters[name].up_window_h) if is_chosen(past, name)]
         relief = model.outage_relief[tree.lead[node], name] if recent else 0
@@ -78,7 +84,7 @@ def add_commitment(model: Model, case: Case, tree: Tree) -> None:
     def minimum_down(model: Model, node: int, name: str) -> Relation:
         """Units online and units still resting add up to an earlier count plus the starts since."""
         cluster, window = clusters[name], clusters[name].down_window_h
-        if cluster.must_run or not is_chosen(node, name):
+        if cluster.must_run or is_free(node, name) or not is_chosen(node, name):
             return SKIP
         busy = _online_back(model, tree, node, name, window) + model.kept_off[tree.lead[node], name]
         return busy + sum(model.started[past, name] for past in tree.path(node, window)) <= cluster.units

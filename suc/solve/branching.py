@@ -9,7 +9,7 @@ import numpy as np
 from suc.arrays import Array, Indices
 from suc.solve.highs import Lp, Solution
 from suc.solve.matrix import Instance, relative_gap
-from suc.solve.rounding import WHOLE, is_fractional
+from suc.solve.rounding import is_fractional
 
 _SLIGHT = 1e-4
 """If the nearer side raises the objective by no more than this share, the other side is not tried."""
@@ -36,7 +36,7 @@ class Search:
         """Return the best schedule with its proved bound. `node_limit` counts the LPs after the first dive."""
         lower, upper = instance.lower[self._integers], instance.upper[self._integers]
         self._open = []
-        best = self._dive(_Node(relaxed.objective, 0, lower, upper, relaxed), np.inf)
+        best = self._dive(_Node(relaxed.objective, 0, lower, upper, relaxed), np.inf, hasty=True)
         self._solves = 0
         while self._open and self._solves < node_limit:
             if best and relative_gap(best.objective, self._open[0].bound) <= gap + 1e-12:
@@ -44,28 +44,43 @@ class Search:
             best = self._dive(heapq.heappop(self._open), best.objective if best else np.inf) or best
         return best and best._replace(bound=min([best.objective, *(node.bound for node in self._open[:1])]))
 
-    def _dive(self, node: _Node, ceiling: float) -> Solution | None:
-        """Return a schedule cheaper than `ceiling`, if the dive ends in one. Every side not taken stays open."""
-        node = node if node.solution else self._solved(node)
+    def _dive(self, node: _Node, ceiling: float, hasty: bool = False) -> Solution | None:
+        """Return a schedule cheaper than `ceiling`, if the dive ends in one. Whatever it passes over stays open."""
+        node = node if node.solution else self._solved(node, ceiling)
         while node.solution and node.bound < ceiling:
             values = node.solution.columns[self._integers]
             if not (fractional := is_fractional(values)).any():
                 return node.solution
             at = int((fractional * np.abs(values - np.rint(values)) * self._sizes).argmax())
             up, down = node.lower.copy(), node.upper.copy()
-            up[at], down[at] = np.ceil(values[at] - WHOLE), np.floor(values[at] + WHOLE)
+            up[at], down[at] = np.ceil(values[at]), np.floor(values[at])
             sides = [(up, node.upper), (node.lower, down)][:: 1 if values[at] % 1 >= 0.5 else -1]
             near, far = (_Node(node.bound, next(self._serials), *side, None) for side in sides)
-            near = self._solved(near)
+            if hasty:
+                heapq.heappush(self._open, near)
+                near = self._held(near, values, at)
+            near = self._solved(near, ceiling)
             if near.solution is None or relative_gap(near.bound, node.bound) > _SLIGHT:
-                near, far = sorted([near, self._solved(far)], key=lambda side: (side.solution is None, side.bound))
+                far = self._solved(far, min(ceiling, near.bound))
+                near, far = (far, near) if far.solution and far.bound < near.bound else (near, far)
             if far.bound < ceiling:
                 heapq.heappush(self._open, far)
             node = near
         return None
 
-    def _solved(self, node: _Node) -> _Node:
+    def _held(self, side: _Node, values: Array, at: int) -> _Node:
+        """Hold the units that could take over the rounded-off power only as a fraction, to be rounded off in turn.
+
+        Among dozens of stations of like cost, such a fraction would otherwise hop from each to the next, an LP a hop.
+        """
+        moved, whole = values[at] - np.rint(values[at]), np.rint(values)
+        held = ~is_fractional(values) & (self._sizes > 2 * abs(moved) * self._sizes[at])
+        if values[at] % 1 < 0.5:
+            return side._replace(serial=next(self._serials), upper=np.where(held, whole, side.upper))
+        return side._replace(serial=next(self._serials), lower=np.where(held, whole, side.lower))
+
+    def _solved(self, node: _Node, cutoff: float) -> _Node:
         self._solves += 1
         self._lp.bound(self._integers, node.lower, node.upper)
-        solution = self._lp.decide()
-        return node._replace(bound=max(node.bound, solution.objective) if solution else np.inf, solution=solution)
+        solution, bound = self._lp.below(cutoff)
+        return node._replace(bound=max(node.bound, bound), solution=solution)

@@ -20,7 +20,7 @@ class CommittedSolver:
         for name in ("online", "start"):
             sizes[matrix.slots[name]] = [case.clusters[cluster].rated_mw for _, cluster in model.component(name)]
         integers = np.flatnonzero(matrix.integer)
-        self._lp = Lp(matrix.rows)
+        self._lp = Lp(matrix.rows, steepest_edge=True)
         self._search = Search(self._lp, integers, sizes[matrix.columns[integers]])
 
     def restart(self) -> None:

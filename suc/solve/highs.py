@@ -37,8 +37,9 @@ class Solution(NamedTuple):
 class Lp:
     """A linear programme that is re-solved from its last basis."""
 
-    def __init__(self, rows: sparse.csr_array) -> None:
-        self._rows = rows
+    def __init__(self, rows: sparse.csr_array, steepest_edge: bool = False) -> None:
+        """`steepest_edge` pays where a solve takes hundreds of iterations: they are dearer, and a third fewer."""
+        self._rows, self._warm = rows, _WARM | ({"simplex_dual_edge_weight_strategy": 2} if steepest_edge else {})
         self._highs: Any = None
         self._instance: Instance | None = None
 
@@ -49,7 +50,7 @@ class Lp:
     def load(self, instance: Instance) -> None:
         last, self._instance = self._instance, instance
         if last is None:
-            self._highs = _new(self._rows, instance, _WARM)
+            self._highs = _new(self._rows, instance, self._warm)
             return
         refuse_nan(instance)
         highs, (count, width) = self._highs, self._rows.shape
@@ -89,15 +90,20 @@ class Lp:
             self._highs = _new(self._rows, self._instance, options)
             solution = self.attempt()
             status = self._highs.modelStatusToString(self._highs.getModelStatus())
-            _configure(self._highs, {**_WARM, "solver": "simplex"})
+            _configure(self._highs, {**self._warm, "solver": "simplex"})
         if solution is None:
             raise SolverFault(f"HiGHS ended the relaxation with the status '{status}'")
         return solution
 
-    def decide(self) -> Solution | None:
-        """Return the optimum, or None only if HiGHS shows that there is no solution."""
-        solution = self.attempt()
-        return solution if solution or self._highs.getModelStatus() == _Status.kInfeasible else self.solve()
+    def below(self, cutoff: float) -> tuple[Solution | None, float]:
+        """Return the optimum and a bound on it. There is no solution only where the bound is `cutoff` or more."""
+        _configure(self._highs, {"objective_bound": cutoff})
+        solution, status = self.attempt(), self._highs.getModelStatus()
+        _configure(self._highs, {"objective_bound": np.inf})
+        if solution is None and status in (_Status.kInfeasible, _Status.kObjectiveBound):
+            return None, np.inf if status == _Status.kInfeasible else cutoff
+        solution = solution or self.solve()
+        return solution, solution.objective
 
     def basis(self) -> Any:
         return self._highs.getBasis()
