@@ -47,7 +47,7 @@ def differences(stored: xr.Dataset, inputs: Inputs, place: Path) -> list[str]:
 
 def _settings(case: Case) -> dict[str, Any]:
     """Return a case's settings, less where its files lie: the fingerprint stands for what they hold."""
-    return case.model_dump(mode="json", exclude={"series": {"file"}, "forecast": {"file"}})
+    return case.model_dump(mode="json", exclude={"description": True, "series": {"file"}, "forecast": {"file"}})
 
 
 def _changed(old: Any, new: Any, key: str) -> Iterator[str]:

@@ -14,7 +14,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, model_validator
 
 from suc.case.load import find_case, load_case
-from suc.case.overrides import WHOLE_VALUES, Overrides, parse_overrides
+from suc.case.overrides import WHOLE_VALUES, Overrides, names_file, parse_overrides
 from suc.case.schema import Case
 from suc.case.values import Name
 from suc.errors import InputError, suggest
@@ -172,7 +172,7 @@ def _resolve(settings: Study, folder: Path, given: Changes, named: Changes, vari
     for layer, home in ((settings.set, folder), (given, Path()), (named, folder), (varied, folder)):
         for key, value in layer.items() if layer is given else _dotted(layer):
             changes.pop(key, None)  # Changes apply in order, so a repeated key goes to the back.
-            is_file = key in ("series.file", "forecast.file") and isinstance(value, str)
+            is_file = names_file(key) and isinstance(value, str)
             changes[key] = str(home / Path(value).expanduser()) if is_file else value
     base = changes.pop("base")
     if not isinstance(base, str):
