@@ -39,7 +39,8 @@ and `<<` merges: `no` is text, and `1e3` is a number.
 ## Changing a case
 
 `extends` inherits another case, which may itself extend one. Sections merge, key by key. A list, or a table of errors
-by lead time, is replaced whole. The name is not inherited.
+by lead time, is replaced whole. The name and the description are not inherited. The other `series` settings are, even
+with another file.
 
 ```yaml
 # windier.yaml
@@ -52,6 +53,7 @@ clusters:
 
 `--set KEY=VALUE` changes one setting for one command. The key is dotted and the value is YAML; a mapping replaces all
 that the key held. A path is relative to the working folder. In Python, pass `overrides={{"solver.gap": 0.01}}`.
+A command that reads another series or table in place of the case's own leaves out its description.
 
 ```sh
 suc init my_case

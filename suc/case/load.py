@@ -1,5 +1,6 @@
 """Find a case, follow what it extends, apply overrides and validate it."""
 
+import filecmp
 import re
 from copy import deepcopy
 from importlib.metadata import entry_points
@@ -34,16 +35,21 @@ def load_case(case: Case | str | Path, overrides: Overrides | None = None, *, se
         raise InputError(f"{place}: this is a study, not a case; run it with `suc sweep`")
     changes = parse_overrides(overrides)
     of_tables = {key: changes.pop(key) for key in list(changes) if str(key).partition(".")[0] == "tables"}
-    tables = read_tables(_named_tables(layers, of_tables), place)
+    described, named = _named_tables(layers, {}), _named_tables(layers, of_tables)
+    tables = read_tables(named, place)
     for rows in tables.values():
         rows.respell(_service_names(layers, changes))
     document = _merged(layers, tables)
+    own_series = _series_file(document)
     added: dict[str, list[str]] = {}
     for key, value in changes.items():
         added |= override(document, key, value)
     if series is not None:
         override(document, "series.file", str(series))
     anchor_paths(document, Path.cwd())
+    other_data = _differ(own_series, _series_file(document)) or _table_files(described) != _table_files(named)
+    if other_data and "description" not in changes:
+        document.pop("description", None)  # It tells where the case's own data come from.
     if isinstance(version := document.get("format"), int) and version > FORMAT:
         raise InputError(f"{place}: format is {version}, but this version of suc reads format {FORMAT}; upgrade suc")
     return _validated(document, place, list(tables.values()), added)
@@ -82,7 +88,9 @@ def _layers(path: Path, heirs: list[Path]) -> list[Document]:
         parent_path = find_case(parent, path.parent)
     except InputError as error:
         raise InputError(f"{path}: extends {error}") from None
-    return [*_layers(parent_path, chain), document]
+    inherited = _layers(parent_path, chain)
+    inherited[-1].pop("description", None)  # It tells of the other case's system and data.
+    return [*inherited, document]
 
 
 def _named_tables(layers: list[Document], changes: dict[str, Any]) -> Any:
@@ -98,6 +106,23 @@ def _named_tables(layers: list[Document], changes: dict[str, Any]) -> Any:
         override(document, key, value)
         anchor_paths(document, Path.cwd())
     return {} if document.get("tables") is None else document["tables"]
+
+
+def _series_file(document: Document) -> Any:
+    return document["series"].get("file") if isinstance(document.get("series"), dict) else None
+
+
+def _table_files(named: Any) -> dict[str, Any]:
+    tables = named.items() if isinstance(named, dict) else ()
+    return {section: table.get("file") for section, table in tables if isinstance(table, dict)}
+
+
+def _differ(one: Any, other: Any) -> bool:
+    """Whether two files are known to hold different data. One that has only moved does not."""
+    try:
+        return one != other and not filecmp.cmp(str(one), str(other), shallow=False)
+    except (OSError, ValueError):
+        return False
 
 
 def _service_names(layers: list[Document], changes: dict[str, Any]) -> list[str]:
