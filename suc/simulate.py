@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Callable
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from time import perf_counter
 
@@ -12,7 +13,9 @@ from suc.case.load import load_case
 from suc.case.overrides import Overrides
 from suc.case.schema import Case
 from suc.errors import InputError, RunError
+from suc.forecast.shape import Shape, describe_choice
 from suc.frequency.limits import fit_limits
+from suc.results.plans import plan_of
 from suc.rolling.checkpoint import RunFiles, claim
 from suc.rolling.cluster import check_workers, dask_client
 from suc.rolling.diagnose import case_warnings
@@ -74,8 +77,13 @@ def run(
                 log.info("%s is already finished", files.output)
                 return results
             checkpoint, drafts = files.unfinished(inputs)
-            if checkpoint is None and drafts is None:
+            if (begun := drafts if checkpoint is None else checkpoint) is None:
                 log.info("%s has no checkpoint, so the run starts afresh", files.output)
+            else:
+                began_as = plan_of(begun, case)
+                inputs = replace(inputs, shape=Shape(began_as.whole_units, began_as.branch_h))
+        if choice := describe_choice(case, inputs.shape):
+            log.info("%s", choice)
         for warning in case_warnings(case):
             log.warning("%s", warning)
         ledger = Ledger(inputs, fit_limits(case, inputs.profiles), began)

@@ -113,7 +113,7 @@ class Solver(Settings):
     time_limit_s: Positive | None = None
     """For each hour. The best schedule found is kept, with its gap. Runs may then not repeat."""
     node_limit: Annotated[int, Field(ge=0, le=10**9)] = 50
-    """With `fast`, the branch-and-cut nodes allowed to an hour whose rounding misses the gap. 0 keeps the rounding."""
+    """With `fast`, the search nodes allowed to an hour whose rounding misses the gap. 0 keeps the rounding."""
     checkpoint_h: Annotated[int, Field(ge=1, le=168)] = 168
     """Hours between checkpoints. The solver restarts cold at each, so that a resumed run repeats exactly."""
 

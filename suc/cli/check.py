@@ -21,7 +21,8 @@ def check(
         print(f"{found['name']} is a valid case. {found['description']}".strip())
         first, last = (datetime.fromisoformat(found[key]).replace(tzinfo=None) for key in ("first_hour", "last_hour"))
         print(f"Series: {found['hours']:,} hours, from {stamp(first)} to {utc_stamp(last)}")
-        print(f"Tree: {found['nodes']} nodes. Security: {found['security_model']}, against ", end="")
+        whole = "" if found["whole_units"] == "all" else ", with whole units only where committed"
+        print(f"Tree: {found['nodes']} nodes{whole}. Security: {found['security_model']}, against ", end="")
         print(f"{', '.join(found['contingencies']) or 'no contingency'}\n")
         header = ["Region", "Least demand (MW)", "Peak demand (MW)", "Units", "Synchronous (MW)", "Renewable (MW)"]
         rows = [[name, *(f"{value:,.0f}" for value in region.values())] for name, region in found["regions"].items()]

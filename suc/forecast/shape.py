@@ -1,11 +1,16 @@
 """Which problem each hour solves: where units are whole, and how far the tree's outer branches reach."""
 
+import math
 from typing import Literal, NamedTuple
 
 from suc.case.schema import Case
+from suc.case.system import Cluster
 from suc.forecast.tree import Tree, tree_quantiles
 
 _FEW_CLUSTERS = 12
+"""Up to so many clusters with a choice, lattice cuts make the all-whole tree quick."""
+_LARGE_SHARE = 0.15
+"""Of the capacity that can be committed. The rest of a fleet cannot be counted on to stand in for more than this."""
 _LEAST_BRANCH_H = 4
 
 
@@ -20,11 +25,53 @@ class Shape(NamedTuple):
 
 
 def choose_shape(case: Case) -> Shape:
-    free = [cluster for cluster in case.clusters.values() if cluster.units and not cluster.must_run]
     whole_units, branch_h, lookahead_h = case.solver.whole_units, case.forecast.branch_h, case.forecast.lookahead_h
     if whole_units == "auto":
-        whole_units = "all" if len(free) <= _FEW_CLUSTERS else "committed"
+        whole_units = _whole_units(case)[0]
     if branch_h == "auto":
-        branch_h = None if whole_units == "all" else max(_LEAST_BRANCH_H, *(cluster.start_time_h for cluster in free))
-    thinned = branch_h is not None and len(tree_quantiles(case)) > 1
-    return Shape(whole_units, min(branch_h or 0, lookahead_h) if thinned else lookahead_h)
+        branch_h = lookahead_h if whole_units == "all" else _reach(case)
+    if branch_h is None or len(tree_quantiles(case)) == 1:
+        branch_h = lookahead_h
+    return Shape(whole_units, min(branch_h, lookahead_h))
+
+
+def describe_choice(case: Case, shape: Shape) -> str | None:
+    """Say in one line what `auto` chose, if it chose anything."""
+    parts = []
+    if case.solver.whole_units == "auto":
+        chosen, reason = _whole_units(case)
+        reason = reason if chosen == shape.whole_units else "as the run began"
+        parts.append(f"solver.whole_units: {shape.whole_units} ({reason})")
+    if case.forecast.branch_h == "auto" and len(tree_quantiles(case)) > 1:
+        parts.append(f"forecast.branch_h: {shape.branch_h} of {case.forecast.lookahead_h}")
+    return f"auto chose {' and '.join(parts)}" if parts else None
+
+
+def _free(case: Case) -> dict[str, Cluster]:
+    return {name: cluster for name, cluster in case.clusters.items() if cluster.units and not cluster.must_run}
+
+
+def _large_mw(case: Case) -> float:
+    return _LARGE_SHARE * sum(cluster.units * cluster.max_mw for cluster in _free(case).values())
+
+
+def _whole_units(case: Case) -> tuple[Literal["all", "committed"], str]:
+    """A fraction of a large unit costs a fraction of a start, so a plan would stop it where it had better run on."""
+    free, large_mw = _free(case), _large_mw(case)
+    counted = f"{len(free)} {'cluster' if len(free) == 1 else 'clusters'} to commit"
+    if len(free) <= _FEW_CLUSTERS:
+        return "all", counted
+    if lumpy := [name for name, cluster in free.items() if cluster.max_mw > large_mw and cluster.is_linked]:
+        return "all", f"one unit of {lumpy[0]} is over {_LARGE_SHARE:.0%} of the fleet"
+    return "committed", counted
+
+
+def _reach(case: Case) -> int:
+    """Outer branches must see as far as a hedge takes: any start, a large cluster's return, or filling large stores."""
+    free, large_mw, stores = _free(case).values(), _large_mw(case), case.storage.values()
+    hours = [_LEAST_BRANCH_H, *(cluster.start_time_h for cluster in free)]
+    hours += [cluster.down_window_h for cluster in free if cluster.units * cluster.max_mw > large_mw]
+    if sum(store.power_mw for store in stores) > large_mw:
+        fills = [store.energy_mwh / store.charge_efficiency / store.power_mw for store in stores if store.power_mw]
+        hours.append(math.ceil(max(fills)) + _LEAST_BRANCH_H)
+    return max(hours)

@@ -16,6 +16,7 @@ from suc.frequency.reach import Reach, draw_rays, reach_of
 from suc.frequency.regression import Form
 from suc.frequency.rows import Family, Sheet, make_row
 from suc.series.profiles import Profiles
+from suc.waiting import steps
 
 _PAPER_ENDS = (0.25, 0.5, 0.75)
 _FINER_ENDS = (0.125, 0.175, 0.32, 0.4, 0.625, 0.875)
@@ -55,7 +56,7 @@ class Fitter:
         first = [(at, limit, region) for at, limit, region in wanted if self._stands_for_exact(problems[at], region)]
         nadirs = [(at, "nadir", None) for at in order if "nadir" in problems[at].limits]
         wanted = list(dict.fromkeys([*first, *nadirs, *wanted]))
-        for at, limit, region in wanted:
+        for at, limit, region in steps("fitting the frequency limits", wanted):
             if problems[at].reach.loss[1] > 0:
                 blank, form = (
                     Family(at, limit, Sheet.of(np.zeros((0, 0))), True, region),

@@ -1,7 +1,7 @@
 """The problem that each hour of a run solved: the one of which `mip_gap` is the gap."""
 
 from numbers import Integral
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import xarray as xr
 
@@ -11,7 +11,7 @@ from suc.forecast.tree import tree_quantiles
 
 
 class Plan(NamedTuple):
-    whole_units: str
+    whole_units: Literal["all", "committed"]
     branches: int
     branch_h: int
     lookahead_h: int
@@ -27,7 +27,7 @@ def plan_of(results: xr.Dataset, case: Case) -> Plan:
     ):
         if not sound:
             raise InputError(f"{results.encoding.get('source', 'the dataset')}: its attribute `{name}` is damaged")
-    return Plan(str(whole_units), len(tree_quantiles(case)), min(int(branch_h), lookahead_h), lookahead_h)
+    return Plan(whole_units, len(tree_quantiles(case)), min(int(branch_h), lookahead_h), lookahead_h)
 
 
 def gap_meaning(plan: Plan) -> str:

@@ -4,7 +4,7 @@ from typing import Any
 
 from suc.case.schema import Case
 from suc.forecast.choose import make_forecaster
-from suc.forecast.tree import Tree, tree_quantiles
+from suc.forecast.shape import choose_shape
 from suc.frequency.limits import fit_limits
 from suc.rolling.diagnose import case_warnings, series_warnings
 from suc.series.profiles import load_profiles
@@ -17,7 +17,7 @@ def describe_case(case: Case) -> dict[str, Any]:
     profiles = load_profiles(case)
     make_forecaster(case, profiles)
     require_solver(case.solver.name)
-    regions = {}
+    regions, shape = {}, choose_shape(case)
     for name, demand in zip(case.regions, profiles.demand.T, strict=True):
         clusters = [cluster for cluster in case.clusters.values() if cluster.region == name]
         regions[name] = {
@@ -35,7 +35,8 @@ def describe_case(case: Case) -> dict[str, Any]:
         "hours": len(profiles.time),
         "first_hour": iso_stamp(profiles.time[0]),
         "last_hour": iso_stamp(profiles.time[-1]),
-        "nodes": len(Tree(tree_quantiles(case), case.forecast.lookahead_h)),
+        "nodes": len(shape.tree(case)),
+        **shape._asdict(),
         "security_model": case.security.model,
         "contingencies": list(case.security.contingencies),
         "regions": regions,

@@ -6,6 +6,7 @@ import numpy as np
 
 from suc.arrays import Array
 from suc.case.schema import Case
+from suc.forecast.shape import choose_shape
 from suc.forecast.tree import Tree
 from suc.frequency.limits import Limits
 from suc.model.build import build_model
@@ -14,6 +15,7 @@ from suc.series.profiles import Profiles
 from suc.solve.highs import Lp
 from suc.solve.matrix import Matrix
 from suc.times import utc_stamp
+from suc.waiting import steps
 
 _NOISE_MW = 1e-3
 _RANKS = {"overgeneration": 1, "load_shed": 30, "shortfall": 3000, "inertia_shortfall": 3000}
@@ -22,20 +24,32 @@ _RANKS = {"overgeneration": 1, "load_shed": 30, "shortfall": 3000, "inertia_shor
 
 def case_warnings(case: Case) -> Iterator[str]:
     """Yield what the case alone gives away."""
-    lookahead_h = case.forecast.lookahead_h
-    for name, cluster in case.clusters.items():
-        if cluster.must_run:
-            continue
-        if cluster.start_time_h > lookahead_h:
-            yield (
-                f"clusters.{name}.start_time_h is {cluster.start_time_h}, beyond forecast.lookahead_h ({lookahead_h}): "
-                "no start can be seen to pay, so its units never start; lengthen the look-ahead"
-            )
-        elif cluster.start_time_h + cluster.min_up_h > lookahead_h + 1:
-            yield (
-                f"clusters.{name}.min_up_h is {cluster.min_up_h}, which ends beyond forecast.lookahead_h "
-                f"({lookahead_h}): it is kept, but starts are ordered without seeing their whole cost"
-            )
+    lookahead_h, branch_h = case.forecast.lookahead_h, choose_shape(case).branch_h
+    free = {name: cluster for name, cluster in case.clusters.items() if not cluster.must_run}
+    seen = {name: cluster for name, cluster in free.items() if cluster.start_time_h <= lookahead_h}
+    for key, names, trouble in (
+        (
+            "start_time_h",
+            [name for name in free if name not in seen],
+            f"beyond forecast.lookahead_h ({lookahead_h}): no start can be seen to pay, so its units never start; "
+            "lengthen the look-ahead",
+        ),
+        (
+            "start_time_h",
+            [name for name, cluster in seen.items() if cluster.start_time_h > branch_h],
+            f"beyond forecast.branch_h ({branch_h}): its starts are ordered on the central forecast alone",
+        ),
+        (
+            "min_up_h",
+            [name for name, cluster in seen.items() if cluster.start_time_h + cluster.min_up_h > lookahead_h + 1],
+            f"which ends beyond forecast.lookahead_h ({lookahead_h}): it is kept, but starts are ordered without "
+            "seeing their whole cost",
+        ),
+    ):
+        if names:
+            others = ", ".join(names[1:4]) + (f" and {len(names) - 4} more" if len(names) > 4 else "")
+            value = getattr(free[names[0]], key)
+            yield f"clusters.{names[0]}.{key} is {value}, {trouble}" + (f" (so too {others})" if others else "")
 
 
 def series_warnings(case: Case, profiles: Profiles, limits: Limits) -> Iterator[str]:
@@ -73,7 +87,7 @@ def _least_trouble(case: Case, profiles: Profiles, limits: Limits) -> dict[str, 
     for name, rank in _RANKS.items():
         ranks[matrix.slots[name]] = rank
     lp, values = Lp(matrix.rows), []
-    for hour in range(len(profiles.time)):
+    for hour in steps("checking the hours", range(len(profiles.time))):
         instance = matrix.instance({name: rows[hour : hour + 1] for name, rows in inputs.items()})
         lp.load(instance._replace(cost=ranks[matrix.columns], offset=0.0))
         values.append(matrix.values(instance, lp.solve().columns))

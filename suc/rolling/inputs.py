@@ -12,6 +12,7 @@ from suc.case.schema import Case
 from suc.errors import InputError
 from suc.forecast.choose import make_forecaster
 from suc.forecast.file import FileForecaster
+from suc.forecast.shape import Shape, choose_shape
 from suc.forecast.tree import Forecaster
 from suc.series.profiles import Profiles, load_profiles
 from suc.times import utc_stamp
@@ -26,6 +27,7 @@ class Inputs:
     forecaster: Forecaster
     hours: range
     """The rows of `profiles` to simulate."""
+    shape: Shape
 
     @property
     def time(self) -> pd.DatetimeIndex:
@@ -52,7 +54,7 @@ def prepare_inputs(case: Case, start: Start | None = None, hours: int | None = N
     forecaster = make_forecaster(case, profiles)
     if isinstance(forecaster, FileForecaster):
         forecaster.check(rows)
-    return Inputs(case, profiles, forecaster, rows)
+    return Inputs(case, profiles, forecaster, rows, choose_shape(case))
 
 
 def select_hours(time: pd.DatetimeIndex, start: Start | None, hours: int | None) -> range:

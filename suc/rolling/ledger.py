@@ -58,6 +58,7 @@ class Ledger:
             "planned_hours": self.total,
             "fingerprint": json.dumps(inputs.fingerprint()),
             "limits": limits.to_json(),
+            **inputs.shape._asdict(),
         }
 
     def restore(self, checkpoint: xr.Dataset) -> None:

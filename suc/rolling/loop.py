@@ -1,9 +1,11 @@
 """Roll the planner through a run's hours. Inputs go in and a dataset comes out: the user's files play no part."""
 
+import logging
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from time import monotonic
 
 import xarray as xr
 
@@ -15,6 +17,10 @@ from suc.rolling.planner import Planner
 from suc.rolling.progress import Progress
 from suc.rolling.state import State, advance, initial_state
 from suc.times import utc_stamp
+from suc.waiting import waiting
+
+LONGEST_LOSS_S = 120.0
+"""The most planning that a broken run should have to repeat."""
 
 
 class HourFailed(RunError):
@@ -34,31 +40,39 @@ def simulate_hours(inputs: Inputs, limits: Limits, progress: Progress | None = N
 
 
 def complete(ledger: Ledger, progress: Progress | None = None, save: Callable[[], None] | None = None) -> None:
-    """Plan the hours that a ledger lacks, calling `save` every `solver.checkpoint_h` hours.
+    """Plan the hours that a ledger lacks, calling `save` every `solver.checkpoint_h` hours, and sooner if slow.
 
     The planner starts cold at each of those boundaries, and a ledger that was begun goes back to the last one. So the
-    decisions do not depend on where a run was broken.
+    decisions do not depend on where a run was broken. Only a slow run goes on from between two boundaries.
     """
     inputs, case = ledger.inputs, ledger.inputs.case
     step = case.solver.checkpoint_h
-    ledger.done -= ledger.done % step
+    boundary = ledger.done - ledger.done % step
+    if ledger.columns["solve_time"][boundary : ledger.done].sum() <= LONGEST_LOSS_S:
+        ledger.done = boundary
+    else:
+        logging.getLogger("suc").info("going on from between two restarts: decisions may differ within solver.gap")
     state = replay(case, initial_state(case), ledger.columns, range(ledger.done))
     planner = make_planner(inputs, ledger.limits)
     if progress:
         progress(ledger.done)
-    for first in range(ledger.done, ledger.total, step):
-        rows = range(first, min(first + step, ledger.total))
-        for reached in roll(planner, inputs, rows, state, take(ledger.columns, slice(first, rows.stop))):
+    saved = monotonic()
+    while ledger.done < ledger.total:
+        rows = range(ledger.done, min(ledger.done - ledger.done % step + step, ledger.total))
+        for reached in roll(planner, inputs, rows, state, take(ledger.columns, slice(rows.start, rows.stop))):
             state = reached
             ledger.done += 1
             if progress:
                 progress(ledger.done)
-        if save and ledger.done < ledger.total:
-            save()
+            due = ledger.done == rows.stop or monotonic() - saved > LONGEST_LOSS_S
+            if save and due and ledger.done < ledger.total:
+                save()
+                saved = monotonic()
 
 
 def make_planner(inputs: Inputs, limits: Limits) -> Planner:
-    return Planner(inputs.case, inputs.profiles, inputs.forecaster, limits)
+    with waiting("building the model"):
+        return Planner(inputs.case, inputs.profiles, inputs.forecaster, limits, inputs.shape)
 
 
 def roll(planner: Planner, inputs: Inputs, rows: range, state: State, block: Columns) -> Iterator[State]:

@@ -10,6 +10,7 @@ import xarray as xr
 from suc.case.schema import Case
 from suc.errors import InputError
 from suc.results.dataset import case_of
+from suc.results.plans import plan_of
 from suc.rolling.inputs import Inputs
 from suc.times import utc_stamp
 
@@ -31,7 +32,14 @@ def differences(stored: xr.Dataset, inputs: Inputs, place: Path) -> list[str]:
         planned, digests = int(stored.attrs["planned_hours"]), dict(json.loads(stored.attrs["fingerprint"]))
     except (KeyError, TypeError, ValueError) as error:
         raise InputError(f"{place}: its attribute planned_hours or fingerprint is missing or damaged") from error
-    found = list(_changed(_settings(case_of(stored, place)), _settings(inputs.case), ""))
+    before, case = case_of(stored, place), inputs.case
+    found, began = list(_changed(_settings(before), _settings(case), "")), plan_of(stored, before)
+    for key, asked, name in (
+        ("solver.whole_units", case.solver.whole_units, "whole_units"),
+        ("forecast.branch_h", case.forecast.branch_h, "branch_h"),
+    ):
+        if asked != "auto" and getattr(began, name) != getattr(inputs.shape, name):
+            found.append(f"{key} was {getattr(began, name)}, and is now {getattr(inputs.shape, name)}")
     changed = [name for name, digest in inputs.fingerprint().items() if digests.get(name) != digest]
     if "time" in changed:
         found.append(_DATA["time"])
@@ -46,8 +54,9 @@ def differences(stored: xr.Dataset, inputs: Inputs, place: Path) -> list[str]:
 
 
 def _settings(case: Case) -> dict[str, Any]:
-    """Return a case's settings, less where its files lie: the fingerprint stands for what they hold."""
-    return case.model_dump(mode="json", exclude={"description": True, "series": {"file"}, "forecast": {"file"}})
+    """Return a case's settings, less those for which the fingerprint or the recorded shape of the plans stands."""
+    apart: Any = {"description": True, "series": {"file"}, "forecast": {"file", "branch_h"}, "solver": {"whole_units"}}
+    return case.model_dump(mode="json", exclude=apart)
 
 
 def _changed(old: Any, new: Any, key: str) -> Iterator[str]:

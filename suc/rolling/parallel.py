@@ -19,6 +19,7 @@ from suc.times import utc_stamp
 log = logging.getLogger("suc")
 
 _SLOW_SEAMS = 0.2
+_SLOW_BLOCK_S = 600
 
 
 class _Desk(WorkerPlugin):
@@ -58,10 +59,18 @@ def complete_parts(
             progress(parts.planned)
 
     hand_out()
+    warned = False
     for future in outcomes:
         job = running.pop(future)
         try:
-            parts.accept(job, *future.result())
+            block, planned, failure = future.result()
+            if not warned and (warned := block["solve_time"].sum() > _SLOW_BLOCK_S):
+                log.warning(
+                    "workers save only whole blocks of %d hours, which are slow here; "
+                    "a lower solver.checkpoint_h would lose less to a kill",
+                    parts.step,
+                )
+            parts.accept(job, block, planned, failure)
         except KilledWorker as error:
             hours = f"the {len(job.rows)} hours from {utc_stamp(ledger.inputs.time[job.rows.start])}"
             raise RunError(f"every worker that took {hours} died; is there too little memory?") from error

@@ -6,6 +6,8 @@ from contextlib import contextmanager
 from datetime import timedelta
 from time import monotonic
 
+from suc.waiting import ticking
+
 Progress = Callable[[int], None]
 """Told how many of the run's hours are planned: first when planning begins, then as they grow."""
 
@@ -34,7 +36,8 @@ class Pace:
 def show_progress(title: str, total: int) -> Iterator[Progress]:
     """Draw a bar on a terminal. Anywhere else, such as in a log file, print a plain line now and then."""
     if not sys.stderr.isatty():
-        yield plain_lines(title, Pace(total))
+        with plain_lines_and_ticks(title, Pace(total)) as report:
+            yield report
         return
     from rich import progress
     from rich.console import Console
@@ -43,6 +46,7 @@ def show_progress(title: str, total: int) -> Iterator[Progress]:
     columns = (
         progress.TextColumn("{task.description}", markup=False),
         progress.BarColumn(),
+        progress.TimeElapsedColumn(),
         progress.TextColumn("{task.fields[pace]}"),
     )
     with progress.Progress(
@@ -50,6 +54,25 @@ def show_progress(title: str, total: int) -> Iterator[Progress]:
     ) as bar:
         task = bar.add_task(title, total=total, pace="starting")
         yield lambda done: bar.update(task, completed=done, pace=pace.describe(done))
+
+
+@contextmanager
+def plain_lines_and_ticks(title: str, pace: Pace) -> Iterator[Progress]:
+    """Where no hour has ended for a long time, say so too."""
+    lines, last = plain_lines(title, pace), list[tuple[int, float]]()
+
+    def report(done: int) -> None:
+        last[:] = [(done, monotonic())]
+        lines(done)
+
+    def tick(elapsed_s: float) -> None:
+        for done, when in last:
+            if (waited := monotonic() - when) > min(elapsed_s / 2, LONGEST_SILENCE_S / 5):
+                text = f"{done:,} of {pace.total:,} hours; planning the next for {waited:.0f} s so far"
+                print(f"{title}: {text}", file=sys.stderr, flush=True)
+
+    with ticking(tick):
+        yield report
 
 
 def plain_lines(title: str, pace: Pace) -> Progress:

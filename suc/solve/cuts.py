@@ -25,6 +25,7 @@ from suc.solve.highs import Lp
 from suc.solve.matrix import Inputs, Instance, Matrix
 from suc.solve.node import NodeInputs, dual_bounds, in_terms_of, node_model
 from suc.solve.surplus import SurplusCut
+from suc.waiting import steps
 
 _SAMPLES = 160
 _TRIAL_SAMPLES = 72
@@ -128,7 +129,7 @@ class _Search:
         total, kept = len(self._samples), list[int]()
         trial, cuts = min(total, _TRIAL_SAMPLES), list[Cut]()
         base, fractional = self._costs(kept, cuts, trial)
-        for direction in range(len(self._directions)):
+        for direction in steps("deriving the lattice cuts", range(len(self._directions))):
             if not fractional or len(kept) == _MOST_CUTS:
                 break
             if (cut := self._derive(direction, kept, cuts, trial)) is None:
