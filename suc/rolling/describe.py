@@ -7,6 +7,7 @@ from suc.forecast.choose import make_forecaster
 from suc.forecast.shape import choose_shape
 from suc.frequency.limits import fit_limits
 from suc.rolling.diagnose import case_warnings, series_warnings
+from suc.rolling.size import refuse_too_large
 from suc.series.profiles import load_profiles
 from suc.solve.milp import require_solver
 from suc.times import iso_stamp
@@ -14,6 +15,7 @@ from suc.times import iso_stamp
 
 def describe_case(case: Case) -> dict[str, Any]:
     """Read every input of a run, and return the case's size and its warnings."""
+    refuse_too_large(case)
     profiles = load_profiles(case)
     make_forecaster(case, profiles)
     require_solver(case.solver.name)

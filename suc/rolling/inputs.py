@@ -14,6 +14,7 @@ from suc.forecast.choose import make_forecaster
 from suc.forecast.file import FileForecaster
 from suc.forecast.shape import Shape, choose_shape
 from suc.forecast.tree import Forecaster
+from suc.rolling.size import refuse_too_large
 from suc.series.profiles import Profiles, load_profiles
 from suc.times import utc_stamp
 
@@ -49,6 +50,7 @@ class Inputs:
 
 def prepare_inputs(case: Case, start: Start | None = None, hours: int | None = None) -> Inputs:
     """Read the case's series and forecasts, and choose the hours to run. Every fault in them is raised here."""
+    refuse_too_large(case)
     profiles = load_profiles(case)
     rows = select_hours(profiles.time, start, hours)
     forecaster = make_forecaster(case, profiles)

@@ -1,0 +1,23 @@
+"""Refuse a case whose model is too large to build, though each of its settings is within its own limit."""
+
+from suc.case.schema import Case
+from suc.errors import InputError
+from suc.forecast.tree import Tree, tree_quantiles
+
+_LARGEST = 500_000
+"""Nodes times entries. Each pair is a few variables and rows, so this many take minutes and gigabytes to build."""
+
+
+def refuse_too_large(case: Case) -> None:
+    """Every named entry of the case, and every contingency that is secured, is written again at each node."""
+    quantiles, lookahead_h = tree_quantiles(case), case.forecast.lookahead_h
+    nodes = len(Tree(quantiles, lookahead_h))
+    counts = {name: len(section) for name, section in case if isinstance(section, dict)}
+    counts["security.contingencies"] = len(case.security.contingencies) * case.secured
+    entries, most = sum(counts.values()), max(counts, key=counts.__getitem__)
+    if nodes * entries > _LARGEST:
+        raise InputError(
+            f"the model is too large to build: {nodes:,} nodes ({len(quantiles)} forecast.quantiles, and a "
+            f"forecast.lookahead_h of {lookahead_h}) times {entries:,} entries ({counts[most]:,} of them {most}) is "
+            f"{nodes * entries:,}, above {_LARGEST:,}; use fewer quantiles, a shorter look-ahead or fewer {most}"
+        )
