@@ -1,5 +1,8 @@
 """`solver.method: milp`: the plain model, given cold to a solver's branch and cut."""
 
+import re
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
@@ -10,7 +13,7 @@ from pyomo.contrib.solver.common.factory import SolverFactory
 
 from suc.case.schema import Solver
 from suc.errors import InputError
-from suc.solve.highs import SolverFault, branch_and_cut, refuse_nan
+from suc.solve.highs import Lp, SolverFault, branch_and_cut, refuse_nan
 from suc.solve.matrix import Inputs, Matrix, Plan
 
 _OPTION_NAMES = {
@@ -23,6 +26,12 @@ _OPTION_NAMES = {
     "appsi_highs": ("mip_rel_gap", "time_limit"),
 }
 """What each of Pyomo's older interfaces calls the gap and the time limit. Others run to their own default gap."""
+_LOGGED_BOUNDS = {
+    "cbc": r"^Lower bound: +(\S+)",
+    "glpk": r"^\+ *\d+: .* >= +(\S+)",
+    "scip": r"^Dual Bound +: +(\S+)",
+}
+"""Where a solver's log gives its bound. Pyomo loses or misreads these when the solver stops at a gap or a limit."""
 
 
 def highs_options(settings: Solver) -> dict[str, Any]:
@@ -51,6 +60,9 @@ class MilpSolver:
         refuse_nan(instance)
         matrix.pin(inputs)
         bound = self._through_pyomo()
+        if not np.isfinite(bound):  # The solver gave none, so the relaxation's is all that is proved.
+            (relaxation := Lp(matrix.rows)).load(instance)
+            bound = relaxation.solve().objective
         columns = np.array([matrix.variables[at].value or 0 for at in matrix.columns], dtype=float)
         activity = matrix.rows @ columns
         if not np.maximum(instance.row_lower - activity, activity - instance.row_upper).max(initial=0) < 1e-2:
@@ -70,11 +82,17 @@ class MilpSolver:
             keys = next((keys for known, keys in _OPTION_NAMES.items() if name.startswith(known)), ())
             values = (gap, int(np.ceil(limit)) if limit else None)
             options = {key: value for key, value in zip(keys, values, strict=False) if value is not None}
-            results = pyo.SolverFactory(name).solve(model, options=options, load_solutions=False)
+            with TemporaryDirectory() as folder:
+                log = Path(folder) / "log"
+                logging = {"logfile": str(log)} if name in _LOGGED_BOUNDS else {}
+                results = pyo.SolverFactory(name).solve(model, options=options, load_solutions=False, **logging)
+                logged = re.findall(_LOGGED_BOUNDS[name], log.read_text(errors="replace"), re.M) if logging else []
             if not len(results.solution):
                 raise SolverFault(f"{name} ended with '{results.solver.termination_condition}' and no schedule")
             model.solutions.load_from(results)
         except (ApplicationError, PyomoException, ValueError) as error:
             raise SolverFault(f"{name} failed: {error}") from error
+        if logged and logged[-1] != "tree":  # GLPK's "tree is empty" is optimality, which Pyomo reads rightly.
+            return float(logged[-1])
         bound = results.problem.lower_bound
         return float(bound) if isinstance(bound, int | float) else -np.inf
