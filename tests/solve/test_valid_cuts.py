@@ -1,0 +1,102 @@
+"""No cut removes a whole-number solution of the plain model, and no recorded bound is above its optimum."""
+
+from collections import Counter
+
+import numpy as np
+import pytest
+
+from suc.rolling.state import initial_state
+from suc.solve.highs import SolverFault, branch_and_cut
+from tests.cases import everything, loss_of, make_case, planner_for, unit
+
+
+def tight_case(seed):
+    """Demand is low, minimum output is high, and headroom limits response."""
+    random = np.random.default_rng(seed)
+    pick = random.choice
+    clusters = {
+        name: unit(
+            units=pick([8, 20]),
+            rated_mw=size,
+            min_stable_mw=size * pick([0.6, 0.8, 0.9]),
+            no_load_cost=pick([100, 900]),
+            marginal_cost=pick([20, 50]),
+            inertia_s=5,
+            pfr_max_mw=size / 2,
+        )
+        for name, size in [("large", 100), ("small", 50)][: pick([1, 2])]
+    }
+    extras = [
+        {},
+        {"storage": {"store": {"region": "a", "power_mw": 35, "energy_mwh": 200}}},
+        {"interconnectors": {"link": {"region": "a", "import_mw": 0, "export_mw": 45, "price": "wind"}}},
+        {"renewables": {"wind": {"region": "a", "capacity_mw": 200, "profile": "wind"}}},
+    ]
+    series = {"a": random.uniform(150, 900, 4).round(), "wind": random.random(4)}
+    security = loss_of(pick([60, 100]), qss_limit_hz=0.5)
+    return make_case(series, clusters, lookahead_h=pick([0, 1]), security=security, **extras[seed % 4])
+
+
+class Trial:
+    def __init__(self, case, seed):
+        self.case, self.random, self.faults = case, np.random.default_rng(seed), Counter()
+        self.fast, self.plain = planner_for(case), planner_for(case, {"solver.method": "milp"}).solver.matrix
+
+    def inputs(self, hour):
+        return self.fast.inputs(hour, initial_state(self.case))
+
+    def check(self, inputs):
+        """Try the optimum, and the fleets that are best when units are much dearer or cheaper. Say if there is one."""
+        plain, solver = self.plain, self.fast.solver
+        instance, cut = plain.instance(inputs), solver.instance(inputs)
+        for swing in (0, 1e5, -1e4):
+            cost = instance.cost + swing * plain.integer * self.random.random(len(plain.integer))
+            try:
+                best = branch_and_cut(plain.rows, instance._replace(cost=cost), plain.integer, {"mip_rel_gap": 0})
+            except SolverFault:
+                return False
+            values, own = cut.known.copy(), plain.values(instance, best.columns)
+            for name, slots in plain.slots.items():
+                values[solver.matrix.slots[name]] = own[slots]
+            columns = values[solver.matrix.columns]
+            rows = solver.matrix.rows @ columns
+            breaches = [cut.row_lower - rows, rows - cut.row_upper, cut.lower - columns, columns - cut.upper]
+            self.faults["removed"] += np.concatenate(breaches).max() > 1e-3
+            if not swing:
+                self.faults["bound"] += solver.solve(inputs).bound > best.objective + 1e-6 * abs(best.objective) + 0.01
+        return True
+
+    def move(self, name):
+        """Move one input up or down, by much or by little, to values that leave a solution. Return how many did."""
+        inputs, size = self.inputs(self.random.integers(4)), len(self.plain.slots[name])
+        now = inputs.get(name, np.zeros(size))
+        moved = [np.floor(0.4 * now), now + 1, now + self.random.integers(20, 200, now.shape), now - 30]
+        return sum(self.check(inputs | {name: one}) for one in moved if not np.array_equal(one, now))
+
+    def input_names(self):
+        return [name for name in self.plain.model.input_names if len(self.plain.slots[name])]
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_cuts_hold_at_low_demand_with_little_headroom(seed):
+    trial = Trial(tight_case(seed), seed)
+    assert all(trial.check(trial.inputs(hour)) for hour in range(4))
+    assert not +trial.faults
+
+
+@pytest.mark.parametrize(
+    "make", [lambda: tight_case(3), lambda: everything(lookahead_h=0)], ids=["tight", "all"]
+)
+def test_cuts_hold_as_each_input_of_the_model_moves(make):
+    trial = Trial(make(), 0)
+    assert trial.fast.solver.matrix.slots["cut_floor"].size
+    assert [name for name in trial.input_names() if not trial.move(name)] == []
+    assert not +trial.faults
+
+
+def test_a_missing_input_is_an_error():
+    trial = Trial(everything(), 0)
+    inputs = trial.inputs(0)
+    for name in inputs.keys() - trial.plain.model.defaults.keys():
+        with pytest.raises(KeyError, match=name):
+            trial.plain.instance({key: value for key, value in inputs.items() if key != name})
