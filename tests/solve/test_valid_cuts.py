@@ -14,17 +14,18 @@ def tight_case(seed):
     """Demand is low, minimum output is high, and headroom limits response."""
     random = np.random.default_rng(seed)
     pick = random.choice
+    least, loss = pick([0.7, 0.8, 0.9]), pick([60, 100])
     clusters = {
         name: unit(
-            units=pick([8, 20]),
+            units=pick([20, 30]),
             rated_mw=size,
-            min_stable_mw=size * pick([0.6, 0.8, 0.9]),
+            min_stable_mw=size * least,
             no_load_cost=pick([100, 900]),
             marginal_cost=pick([20, 50]),
             inertia_s=5,
             pfr_max_mw=size / 2,
         )
-        for name, size in [("large", 100), ("small", 50)][: pick([1, 2])]
+        for name, size in [("large", 100), ("small", 50)][: pick([1, 1, 2])]
     }
     extras = [
         {},
@@ -32,8 +33,9 @@ def tight_case(seed):
         {"interconnectors": {"link": {"region": "a", "import_mw": 0, "export_mw": 45, "price": "wind"}}},
         {"renewables": {"wind": {"region": "a", "capacity_mw": 200, "profile": "wind"}}},
     ]
-    series = {"a": random.uniform(150, 900, 4).round(), "wind": random.random(4)}
-    security = loss_of(pick([60, 100]), qss_limit_hz=0.5)
+    edge = loss * least / (1 - least)  # Below this demand, the headroom cannot be held without a surplus.
+    series = {"a": (edge * random.uniform([1, 1, 1.5, 2], [1.2, 1.5, 2, 3])).round(), "wind": random.random(4)}
+    security = loss_of(loss, qss_limit_hz=0.5)
     return make_case(series, clusters, lookahead_h=pick([0, 1]), security=security, **extras[seed % 4])
 
 
@@ -84,9 +86,7 @@ def test_cuts_hold_at_low_demand_with_little_headroom(seed):
     assert not +trial.faults
 
 
-@pytest.mark.parametrize(
-    "make", [lambda: tight_case(3), lambda: everything(lookahead_h=0)], ids=["tight", "all"]
-)
+@pytest.mark.parametrize("make", [lambda: tight_case(3), lambda: everything(lookahead_h=0)], ids=["tight", "all"])
 def test_cuts_hold_as_each_input_of_the_model_moves(make):
     trial = Trial(make(), 0)
     assert trial.fast.solver.matrix.slots["cut_floor"].size
