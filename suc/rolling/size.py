@@ -2,7 +2,8 @@
 
 from suc.case.schema import Case
 from suc.errors import InputError
-from suc.forecast.tree import Tree, tree_quantiles
+from suc.forecast.shape import choose_shape
+from suc.forecast.tree import tree_quantiles
 
 _LARGEST = 500_000
 """Nodes times entries. Each pair is a few variables and rows, so this many take minutes and gigabytes to build."""
@@ -11,7 +12,7 @@ _LARGEST = 500_000
 def refuse_too_large(case: Case) -> None:
     """Every named entry of the case, and every contingency that is secured, is written again at each node."""
     quantiles, lookahead_h = tree_quantiles(case), case.forecast.lookahead_h
-    nodes = len(Tree(quantiles, lookahead_h))
+    nodes = len(choose_shape(case).tree(case))
     counts = {name: len(section) for name, section in case if isinstance(section, dict)}
     counts["security.contingencies"] = len(case.security.contingencies) * case.secured
     entries, most = sum(counts.values()), max(counts, key=counts.__getitem__)

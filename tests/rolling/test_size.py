@@ -14,7 +14,9 @@ def fleet(count, **sections):
 
 @pytest.mark.parametrize("command", [suc.run, describe_case, prepare_inputs])
 def test_a_model_too_large_to_build_is_refused_with_its_product(command):
-    case = fleet(500, lookahead_h=336, forecast={"model": "simulated", "quantiles": np.arange(1, 100) / 100})
+    case = fleet(
+        500, lookahead_h=336, forecast={"model": "simulated", "branch_h": None, "quantiles": np.arange(1, 100) / 100}
+    )
     with pytest.raises(InputError, match=r"nodes \(99 forecast.quantiles.* of 336\) times 501 entries \(500 of them"):
         command(case)
 

@@ -107,13 +107,13 @@ def test_a_fraction_of_a_lone_large_unit_misleads_so_auto_keeps_it_whole():
 def test_short_branches_underfill_a_large_store_so_auto_lengthens_them():
     """The central forecast of the peak is within the fleet. Only a high one needs the store, which fills slowly."""
     case = make_case(
-        [230] * 8 + [255] + [0] * 3,
+        [230] * 12,
         small_units(rated_mw=20),
         lookahead_h=9,
         forecast={
             "model": "simulated",
             "quantiles": [0.001, 0.5, 0.999],
-            "demand_error_pct": {7: 0, 8: 20},
+            "demand_error_pct": {6: 0, 7: 20},
             "seed": 5,
         },
         storage={
