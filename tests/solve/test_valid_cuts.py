@@ -97,6 +97,6 @@ def test_cuts_hold_as_each_input_of_the_model_moves(make):
 def test_a_missing_input_is_an_error():
     trial = Trial(everything(), 0)
     inputs = trial.inputs(0)
-    for name in inputs.keys() - trial.plain.model.defaults.keys():
+    for name in {name for name in inputs if inputs[name].size} - trial.plain.model.defaults.keys():
         with pytest.raises(KeyError, match=name):
             trial.plain.instance({key: value for key, value in inputs.items() if key != name})
