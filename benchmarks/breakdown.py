@@ -7,7 +7,7 @@ from unittest.mock import patch
 
 from benchmarks.rolling import Options, gb_years, roll_days
 from suc.cli.common import print_table
-from suc.frequency.faults import Faults
+from suc.frequency.simulate.faults import Faults
 from suc.rolling.planner import Planner
 from suc.rolling.record import Recorder
 from suc.solve.fast import FastSolver

@@ -15,13 +15,13 @@ import numpy as np
 import pyomo.environ as pyo
 
 from suc.cli.common import print_table
-from suc.network.dispatch.model import lost_power
-from suc.network.dispatch.outcome import check, describe, dispatch
-from suc.network.dispatch.response import Stepping
-from suc.network.dispatch.scheduler import Scheduler
-from suc.network.dispatch.study import BASE, Study, load_cases
-from suc.network.dispatch.system import System, build_system
-from suc.network.studies import with_overrides
+from suc.studies.dispatch.model import lost_power
+from suc.studies.dispatch.outcome import check, describe, dispatch
+from suc.studies.dispatch.response import Stepping
+from suc.studies.dispatch.scheduler import Scheduler
+from suc.studies.dispatch.study import BASE, Study, load_cases
+from suc.studies.dispatch.system import System, build_system
+from suc.studies.settings import with_overrides
 
 STUDY = Path(__file__).parent.parent / "scenarios" / "dispatch_118.yaml"
 PAPER_S = 348

@@ -8,7 +8,7 @@ from benchmarks.methods import HEADER, compare
 from benchmarks.rolling import ROOT, Options, roll_days
 from suc.case.load import load_case
 from suc.cli.common import print_table
-from suc.series.systems.rts_gmlc import import_rts_gmlc
+from suc.importers.rts_gmlc.case import import_rts_gmlc
 
 
 def main(options: Options) -> None:

@@ -16,10 +16,10 @@ from pypower.ext2int import ext2int
 from pypower.makeYbus import makeYbus
 
 from suc.errors import RunError
-from suc.network.grid import load_grid
-from suc.network.islanding.problem import Request, pose, state_before
-from suc.network.islanding.search import find_split
-from suc.network.islanding.split import Split
+from suc.studies.islanding.problem import Request, pose, state_before
+from suc.studies.islanding.search import find_split
+from suc.studies.islanding.split import Split
+from suc.studies.network.grid import load_grid
 
 WHOLE = ("case9", "case14", "case24_ieee_rts", "case30", "case39")
 SAMPLED = ("case57", "case118", "case300")

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 import xarray as xr
 
 import suc
-from suc.sweeps.jobs import Job
-from suc.sweeps.study import Run
+from suc.execution.sweeps.jobs import Job
+from suc.execution.sweeps.study import Run
 
 
 @dataclass

@@ -39,9 +39,9 @@ def make(options: argparse.Namespace) -> bool:
     from make_tables import write_tables
 
     from suc.errors import RunError
-    from suc.sweeps.jobs import plan_jobs, reuse_results
-    from suc.sweeps.study import load_study
-    from suc.sweeps.sweep import complete_runs
+    from suc.execution.sweeps.jobs import plan_jobs, reuse_results
+    from suc.execution.sweeps.study import load_study
+    from suc.execution.sweeps.sweep import complete_runs
 
     store, output = (
         (options.output / "studies", options.output) if options.output else (ROOT / "out/studies", ROOT / "results")

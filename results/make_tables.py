@@ -10,7 +10,7 @@ import xarray as xr
 from finished_runs import Finished
 
 import suc
-from suc.frequency.faults import TOLERANCE
+from suc.frequency.simulate.faults import TOLERANCE
 from suc.results.dataset import case_of
 from suc.results.limits import limits_of
 from suc.results.summary import flattened, summarise_runs

@@ -11,13 +11,13 @@ from suc.version import __version__
 
 if TYPE_CHECKING:
     from suc import plot
+    from suc.audit import verify
     from suc.case.load import load_case
-    from suc.results.audit import verify
+    from suc.execution.run import run
+    from suc.execution.sweeps.collect import open_sweep
+    from suc.execution.sweeps.sweep import sweep
     from suc.results.dataset import open_results
     from suc.results.summary import summarise
-    from suc.simulate import run
-    from suc.sweeps.collect import open_sweep
-    from suc.sweeps.sweep import sweep
 
 __all__ = [
     "InputError",
@@ -36,11 +36,11 @@ __all__ = [
 _HOMES = {
     "load_case": "suc.case.load",
     "open_results": "suc.results.dataset",
-    "open_sweep": "suc.sweeps.collect",
-    "run": "suc.simulate",
+    "open_sweep": "suc.execution.sweeps.collect",
+    "run": "suc.execution.run",
     "summarise": "suc.results.summary",
-    "sweep": "suc.sweeps.sweep",
-    "verify": "suc.results.audit",
+    "sweep": "suc.execution.sweeps.sweep",
+    "verify": "suc.audit",
 }
 
 

@@ -10,6 +10,8 @@ from typing import TypeVar
 FIRST_LINE_S = 5.0
 LONGEST_SILENCE_S = 60.0
 
+Progress = Callable[[int], None]
+"""Told how many of a run's hours are planned: first when planning begins, then as they grow."""
 Item = TypeVar("Item")
 
 

@@ -5,7 +5,7 @@ import shutil
 import pytest
 
 import suc
-from tests.rolling.runs import CASE, FORMAT_1, assert_same_decisions
+from tests.execution.runs import CASE, FORMAT_1, assert_same_decisions
 
 
 @pytest.mark.parametrize(("name", "hours"), [("result.nc", 24), ("broken.nc.checkpoint", 15)])

@@ -11,7 +11,7 @@ def check(
 ) -> None:
     """Validate and describe a case, and explain what will trouble a run."""
     from suc.case.load import load_case
-    from suc.rolling.describe import describe_case
+    from suc.execution.describe import describe_case
     from suc.times import stamp, utc_stamp
 
     found = describe_case(load_case(case, overrides, series=series))

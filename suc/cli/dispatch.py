@@ -25,10 +25,10 @@ def dispatch(
     as_json: JsonOption = False,
 ) -> None:
     """Dispatch several periods on an AC network, secure in flow, voltage and frequency against each outage."""
-    from suc.network.dispatch import outcome
-    from suc.network.dispatch.study import BASE, load_cases, place
-    from suc.network.dispatch.system import build_system
-    from suc.network.studies import located
+    from suc.studies.dispatch import outcome
+    from suc.studies.dispatch.study import BASE, load_cases, place
+    from suc.studies.dispatch.system import build_system
+    from suc.studies.settings import located
 
     if cases and all_cases:
         raise InputError("give --case or --all-cases, not both")
@@ -37,7 +37,7 @@ def dispatch(
         with located(place(file, name)):
             systems[name] = build_system(study, file.parent)
     if plot:
-        from suc.network.charts import check_chart
+        from suc.studies.charts import check_chart
 
         check_chart(plot, force)
     for name, system in systems.items():
@@ -54,7 +54,7 @@ def dispatch(
         document = {"cases": {name: outcome.describe(found) for name, found in outcomes.items()}}
         (print_json if as_json else _print)(document)
         if plot:
-            from suc.network.dispatch.plot import plot as draw
+            from suc.studies.dispatch.plot import plot as draw
 
             draw(outcomes, plot)
     if failures:

@@ -16,7 +16,7 @@ def fit(
 ) -> None:
     """Fit the frequency limits, and report their margins on fresh boundary points."""
     from suc.case.load import load_case
-    from suc.frequency.margins import describe_limits
+    from suc.frequency.fit.margins import describe_limits
     from suc.series.profiles import load_profiles
 
     loaded = load_case(case, overrides, series=series)

@@ -29,7 +29,7 @@ def import_files(
     year: Annotated[int | None, typer.Option(help="With dukes, the year whose list of stations to read.")] = None,
 ) -> None:
     """Turn publishers' files into a series file, or another tool's system into a case."""
-    from suc.series.importers import run_import
+    from suc.importers.by_name import run_import
 
     capacities = dict(map(_capacity, capacity_mw or []))
     print("\n".join(run_import(kind, paths, output, capacities, carriers, force, technologies, year)))

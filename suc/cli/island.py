@@ -46,9 +46,9 @@ def island(
     as_json: JsonOption = False,
 ) -> None:
     """Choose the lines to open to cut buses off from a network, and check the islands with an AC power flow."""
-    from suc.network.grid import load_grid, require
-    from suc.network.islanding.problem import make_request, pose
-    from suc.network.islanding.search import find_split
+    from suc.studies.islanding.problem import make_request, pose
+    from suc.studies.islanding.search import find_split
+    from suc.studies.network.grid import load_grid, require
 
     if more and (keep or uncertain or must_run or inertia):
         raise InputError(f"it is unclear which list {more[0]} belongs to; join each list with commas: --isolate 1,2")
@@ -75,7 +75,7 @@ def island(
         gap=gap,
     )
     if plot:
-        from suc.network.charts import check_chart
+        from suc.studies.charts import check_chart
 
         require("networkx")
         check_chart(plot, force)
@@ -87,7 +87,7 @@ def island(
     if not answer.split.section.any():
         log.warning("every bus is in section 0: no better split was found; try --keep BUS or --switch-shunts")
     if plot:
-        from suc.network.islanding.plot import plot as draw
+        from suc.studies.islanding.plot import plot as draw
 
         draw(answer.split, plot)
 

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from suc.cli.common import CaseArgument, JsonOption, SeriesOption, SetOption, print_json
-from suc.rolling.startup import start_command
+from suc.execution.startup import start_command
 
 _DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 
@@ -36,9 +36,9 @@ def run(
     """Simulate a case hour by hour, write the result and print its summary."""
     if sys.argv[1:2] == ["run"] and "xarray" not in sys.modules:  # This process was started for this command.
         start_command(workers)
-    from suc import simulate
     from suc.case.load import load_case
     from suc.cli.summary import print_summary
+    from suc.execution import run as simulate
     from suc.results.summary import summarise
 
     loaded = load_case(case, overrides, series=series)

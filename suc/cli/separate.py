@@ -20,20 +20,20 @@ def separate(
     as_json: JsonOption = False,
 ) -> None:
     """Clear a spot market with and without the constraints that let it survive a split."""
-    from suc.network.separation import outcome
-    from suc.network.separation.study import load_study
-    from suc.network.studies import located
+    from suc.studies.separation import outcome
+    from suc.studies.separation.study import load_study
+    from suc.studies.settings import located
 
     study = load_study(file, overrides)
     if plot:
-        from suc.network.charts import check_chart
+        from suc.studies.charts import check_chart
 
         check_chart(plot, force)
     with located(file):
         found = outcome.separate(study)
     (print_json if as_json else _print)(outcome.describe(found))
     if plot:
-        from suc.network.separation.plot import plot as draw
+        from suc.studies.separation.plot import plot as draw
 
         draw(found, plot)
     if found.secured.breaches:

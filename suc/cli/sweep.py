@@ -19,8 +19,8 @@ def sweep(
     force: Annotated[bool, typer.Option("--force", help="Run everything anew, and overwrite what exists.")] = False,
 ) -> None:
     """Run a study's cases on dask. A repeated command runs only what is missing or changed."""
-    from suc.sweeps.study import load_study
-    from suc.sweeps.sweep import complete_runs
+    from suc.execution.sweeps.study import load_study
+    from suc.execution.sweeps.sweep import complete_runs
 
     runs = load_study(study, output, overrides)
     complete_runs(runs, start=start, hours=hours, workers=workers, scheduler=scheduler, force=force, progress=True)

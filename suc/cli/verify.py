@@ -12,7 +12,7 @@ ResultArgument = Annotated[Path, typer.Argument(metavar="FILE.nc", help="A resul
 
 def verify(file: ResultArgument, as_json: JsonOption = False) -> None:
     """Audit a result: recheck every rule and simulate every fault. Exits with 1 on a breach."""
-    from suc.results import audit
+    from suc import audit
 
     verdict = audit.verify(file)
     if as_json:

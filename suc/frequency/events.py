@@ -8,7 +8,7 @@ from suc.arrays import Array
 from suc.case.schema import Case
 from suc.case.security import Contingency, Service
 from suc.case.topology import island_of
-from suc.frequency.dynamics import Island
+from suc.frequency.simulate.dynamics import Island
 
 
 @dataclass(frozen=True)

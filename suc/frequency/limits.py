@@ -12,7 +12,7 @@ from suc.arrays import Array
 from suc.case.schema import Case
 from suc.files.cache import cached, digest, source_digest
 from suc.frequency.events import Event, damping_rates, events_of
-from suc.frequency.fitting import Fitter, Problem, problems_of
+from suc.frequency.fit.fitting import Fitter, Problem, problems_of
 from suc.frequency.rows import Family, Sheet, split_row
 from suc.series.profiles import Profiles
 
@@ -95,7 +95,7 @@ def _fit_key(case: Case, problems: list[Problem]) -> str:
         ]
         for problem in problems
     ]
-    code = source_digest(*Path(__file__).parent.glob("*.py"))
+    code = source_digest(*Path(__file__).parent.rglob("*.py"))
     # A default of 0 and a given 0.0 must share a key.
     numbers = json.loads(json.dumps(described, default=lambda array: array.tolist()), parse_int=float)
     return digest([code, case.security.model, case.security.nadir, numbers])

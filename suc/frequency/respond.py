@@ -10,9 +10,9 @@ import numpy as np
 from suc.arrays import Array
 from suc.case.schema import Case
 from suc.errors import InputError, suggest
-from suc.frequency.dynamics import inter_area_modes
 from suc.frequency.events import island_for
-from suc.frequency.faults import Faults, as_hours
+from suc.frequency.simulate.dynamics import inter_area_modes
+from suc.frequency.simulate.faults import Faults, as_hours
 
 
 def amounts(flag: str, pairs: Iterable[str], names: Sequence[str], missing: float | None = None) -> Array:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from suc.arrays import Array
-from suc.frequency.dynamics import Points
+from suc.frequency.simulate.dynamics import Points
 
 
 class Sheet(NamedTuple):

@@ -79,7 +79,7 @@ def _empty_model(case: Case, tree: Tree) -> Model:
     model.input_names, model.probes, model.defaults, model.priced = [], [], {}, {}
     model.injections = defaultdict(list)  # MW, by node and region.
     model.inertias = defaultdict(list)  # MW·s, by node and region.
-    model.reserves = defaultdict(list)  # MW, by node, direction, service and region.
+    model.responses = defaultdict(list)  # MW, by node, direction, service and region.
     model.costs = defaultdict(list)  # By node.
     model.penalties = defaultdict(list)  # By node: the cost of shed load and of security shortfall.
     return model

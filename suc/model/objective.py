@@ -14,7 +14,7 @@ def add_objective(model: Model, case: Case, tree: Tree) -> None:
             if region.inertia_cost:
                 terms.append(region.inertia_cost * sum(model.inertias[node, name]))
             if region.pfr_cost:
-                terms += [region.pfr_cost * sum(model.reserves[node, way, "pfr", name]) for way in model.directions]
+                terms += [region.pfr_cost * sum(model.responses[node, way, "pfr", name]) for way in model.directions]
         return sum(terms)
 
     model.objective = pyo.Objective(expr=sum(float(tree.probability[node]) * node_cost(node) for node in model.nodes))

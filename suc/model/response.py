@@ -27,7 +27,7 @@ def add_response(model: Model, case: Case) -> None:
     )
     providers = case.providers
     for (node, direction, service, name), response in model.response.items():
-        model.reserves[node, direction, service, providers[name].region].append(response)
+        model.responses[node, direction, service, providers[name].region].append(response)
         model.costs[node].append((offered[service, name].cost + TIE_BREAK) * response)
 
 

@@ -80,7 +80,7 @@ def _after(model: Model, case: Case, node: int, event: Event) -> tuple[list[Expr
     regions, home = [names[region] for region in event.regions], names[event.region]
     inertia = {region: _inertia(model, node, region) for region in regions}
     response = {
-        (service, region): sum(model.reserves[node, direction, service, region])
+        (service, region): sum(model.responses[node, direction, service, region])
         + (model.extra_response[service, region] if node == 0 and direction == "up" else 0)
         for service in model.services
         for region in regions

@@ -16,8 +16,8 @@ from suc.forecast.file import FileForecaster
 from suc.forecast.tree import Outlook, branch_probabilities, tree_quantiles
 from suc.plot import style
 from suc.plot.choices import Hour, hour_text, row_of
-from suc.results.audit.schedule import Schedule
 from suc.results.dataset import Results, as_results, case_of
+from suc.results.decisions import Decisions
 from suc.results.plans import plan_of
 from suc.results.runs import json_attribute
 from suc.results.sources import likely_files, with_files, without_folders
@@ -63,7 +63,7 @@ def tree(results: Results, hour: Hour = 0, *, ax: Axes | None = None) -> Axes:
 
 def _profiles(results: xr.Dataset) -> tuple[Profiles, int]:
     """Return the run's inputs, and the row of its first hour in them."""
-    schedule = Schedule(results)
+    schedule = Decisions(results)
     inputs = ("demand", "plant_available", "units_available", "fuel_cost", "import_price", "credible")
     recorded = Profiles(schedule.time, *(schedule[name] for name in inputs))
     for file in likely_files(results, schedule.case, "series"):

@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from suc.arrays import Array
-from suc.results.audit.schedule import Schedule
+from suc.results.decisions import Decisions
 from suc.results.technologies import groups_of
 from suc.results.wording import counted, figure
 
@@ -13,7 +13,7 @@ MOST_CLUSTERS = 10
 _BANDS = 5
 
 
-def cluster_groups(schedule: Schedule) -> dict[str, list[int]]:
+def cluster_groups(schedule: Decisions) -> dict[str, list[int]]:
     """Return the clusters' positions by layer, must-run first and then in merit order.
 
     Clusters are grouped by technology. Where those that have none are too many to draw, they go in bands of cost.

@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from suc.arrays import Array
 from suc.case.schema import Case
 from suc.errors import InputError
-from suc.frequency.faults import Faults, served_load, simulate_faults, trace_fault
+from suc.frequency.simulate.faults import Faults, served_load, simulate_faults, trace_fault
 from suc.plot import style
 from suc.plot.choices import Hour, hour_text, position_of, row_of
 from suc.plot.clock import Clock

@@ -8,12 +8,13 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
 from suc.arrays import Array
+from suc.audit.schedule import TOLERANCE
 from suc.plot import style
 from suc.plot.choices import position_of
 from suc.plot.clock import Clock
 from suc.plot.groups import MOST_CLUSTERS, cluster_groups
-from suc.results.audit.schedule import TOLERANCE, Schedule
 from suc.results.dataset import Results, as_results
+from suc.results.decisions import Decisions
 from suc.results.technologies import groups_of, has_technologies
 
 _CLUSTER_COLOURS = (style.BLUE, style.ORANGE, style.VERMILION, style.PURPLE, style.YELLOW)
@@ -64,7 +65,7 @@ def dispatch(results: Results, region: str | None = None, *, ax: Axes | None = N
 
 def _layers(results: xr.Dataset, region: str | None) -> tuple[list[_Layer], Array]:
     """Return the layers that are ever in use, from the axis outwards, and the demand."""
-    schedule = Schedule(results)
+    schedule = Decisions(results)
     case, regions = schedule.case, schedule.labels["region"]
     inside = np.ones(len(regions)) if region is None else np.eye(len(regions))[position_of(region, regions, "region")]
 

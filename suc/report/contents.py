@@ -8,9 +8,9 @@ import numpy as np
 import xarray as xr
 from ruamel.yaml import YAML
 
+from suc.audit.verdict import Breach, worst_by_place
 from suc.case.schema import Case
 from suc.plot.style import scale_for
-from suc.results.audit.verdict import Breach, worst_by_place
 from suc.results.dataset import case_of
 from suc.results.limits import limits_of
 from suc.results.summary import flattened

@@ -8,10 +8,10 @@ from typing import Any
 import xarray as xr
 from jinja2 import Environment, StrictUndefined
 
+from suc.audit import verify
 from suc.files.output import atomic, check_output
 from suc.report import contents
 from suc.report.figures import comparison_pictures, run_pictures
-from suc.results.audit import verify
 from suc.results.dataset import case_of
 from suc.results.runs import open_runs, unfinished_note
 from suc.results.sources import shortened, without_folders

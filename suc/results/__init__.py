@@ -1,1 +1,1 @@
-"""The result dataset, its audit, summaries, exports and the report."""
+"""The result dataset, its summaries and its exports."""

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from suc.results.audit.accounts import offer_costs, running_costs
-from suc.results.audit.schedule import Schedule
+from suc.results.costs import offer_costs, running_costs
+from suc.results.decisions import Decisions
 from suc.results.technologies import groups_of, has_technologies
 
 
@@ -16,7 +16,7 @@ def earnings(results: xr.Dataset) -> dict[str, dict[str, Any]]:
 
     Uplift is settled by the day (UTC): it is the sum over days of whatever cost that day's revenue leaves uncovered.
     """
-    schedule = Schedule(results)
+    schedule = Decisions(results)
     case, regions = schedule.case, schedule.labels["region"]
     homes = [regions.index(cluster.region) for cluster in case.clusters.values()]
     inertia = schedule["units_online"] * schedule.setting("clusters", "inertia_mws")

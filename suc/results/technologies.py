@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from suc.case.schema import Case
-from suc.results.audit.schedule import Schedule
+from suc.results.decisions import Decisions
 
 SECTIONS = {"cluster": "clusters", "renewable": "renewables", "storage": "storage"}
 """By dimension of the result, the sections of a case whose entries can have a technology."""
@@ -27,7 +27,7 @@ def groups_of(case: Case, section: str) -> dict[str, list[int]]:
 
 def technology_totals(results: xr.Dataset) -> dict[str, dict[str, Any]]:
     """Return each group's figures, the largest generation first. A case that names no technology has none."""
-    schedule = Schedule(results)
+    schedule = Decisions(results)
     case, setting = schedule.case, schedule.setting
     if not has_technologies(case):
         return {}

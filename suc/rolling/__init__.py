@@ -1,1 +1,1 @@
-"""The planner loop, the state that it hands from hour to hour, and checkpoints."""
+"""The planner, the state that it hands from hour to hour, and its loop."""

@@ -14,7 +14,7 @@ from suc.forecast.choose import make_forecaster
 from suc.forecast.file import FileForecaster
 from suc.forecast.shape import Shape, choose_shape
 from suc.forecast.tree import Forecaster
-from suc.rolling.size import refuse_too_large
+from suc.model.size import refuse_too_large
 from suc.series.profiles import Profiles, load_profiles
 from suc.times import utc_stamp
 

@@ -12,12 +12,11 @@ import xarray as xr
 from suc.errors import RunError
 from suc.frequency.limits import Limits
 from suc.rolling.inputs import Inputs
-from suc.rolling.ledger import Columns, Ledger, put, replay, take
 from suc.rolling.planner import Planner
-from suc.rolling.progress import Progress
+from suc.rolling.recorded_hours import Columns, RecordedHours, put, replay, take
 from suc.rolling.state import State, advance, initial_state
 from suc.times import utc_stamp
-from suc.waiting import waiting
+from suc.waiting import Progress, waiting
 
 LONGEST_LOSS_S = 120.0
 """The most planning that a broken run should have to repeat."""
@@ -34,38 +33,38 @@ class HourFailed(RunError):
 
 def simulate_hours(inputs: Inputs, limits: Limits, progress: Progress | None = None) -> xr.Dataset:
     """Simulate a whole run in this process and return its result."""
-    ledger = Ledger(inputs, limits)
-    complete(ledger, progress)
-    return ledger.dataset()
+    recorded = RecordedHours(inputs, limits)
+    complete(recorded, progress)
+    return recorded.dataset()
 
 
-def complete(ledger: Ledger, progress: Progress | None = None, save: Callable[[], None] | None = None) -> None:
-    """Plan the hours that a ledger lacks, calling `save` every `solver.checkpoint_h` hours, and sooner if slow.
+def complete(recorded: RecordedHours, progress: Progress | None = None, save: Callable[[], None] | None = None) -> None:
+    """Plan the hours that a record lacks, calling `save` every `solver.checkpoint_h` hours, and sooner if slow.
 
-    The planner starts cold at each of those boundaries, and a ledger that was begun goes back to the last one. So the
+    The planner starts cold at each of those boundaries, and a record that was begun goes back to the last one. So the
     decisions do not depend on where a run was broken. Only a slow run goes on from between two boundaries.
     """
-    inputs, case = ledger.inputs, ledger.inputs.case
+    inputs, case = recorded.inputs, recorded.inputs.case
     step = case.solver.checkpoint_h
-    boundary = ledger.done - ledger.done % step
-    if ledger.columns["solve_time"][boundary : ledger.done].sum() <= LONGEST_LOSS_S:
-        ledger.done = boundary
+    boundary = recorded.done - recorded.done % step
+    if recorded.columns["solve_time"][boundary : recorded.done].sum() <= LONGEST_LOSS_S:
+        recorded.done = boundary
     else:
         logging.getLogger("suc").info("going on from between two restarts: decisions may differ within solver.gap")
-    state = replay(case, initial_state(case), ledger.columns, range(ledger.done))
-    planner = make_planner(inputs, ledger.limits)
+    state = replay(case, initial_state(case), recorded.columns, range(recorded.done))
+    planner = make_planner(inputs, recorded.limits)
     if progress:
-        progress(ledger.done)
+        progress(recorded.done)
     saved = monotonic()
-    while ledger.done < ledger.total:
-        rows = range(ledger.done, min(ledger.done - ledger.done % step + step, ledger.total))
-        for reached in roll(planner, inputs, rows, state, take(ledger.columns, slice(rows.start, rows.stop))):
+    while recorded.done < recorded.total:
+        rows = range(recorded.done, min(recorded.done - recorded.done % step + step, recorded.total))
+        for reached in roll(planner, inputs, rows, state, take(recorded.columns, slice(rows.start, rows.stop))):
             state = reached
-            ledger.done += 1
+            recorded.done += 1
             if progress:
-                progress(ledger.done)
-            due = ledger.done == rows.stop or monotonic() - saved > LONGEST_LOSS_S
-            if save and due and ledger.done < ledger.total:
+                progress(recorded.done)
+            due = recorded.done == rows.stop or monotonic() - saved > LONGEST_LOSS_S
+            if save and due and recorded.done < recorded.total:
                 save()
                 saved = monotonic()
 

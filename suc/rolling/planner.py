@@ -9,11 +9,11 @@ from suc.arrays import Array
 from suc.case.schema import Case
 from suc.forecast.shape import Shape, choose_shape
 from suc.forecast.tree import Forecaster
-from suc.frequency.faults import TOLERANCE, Faults, as_hours
 from suc.frequency.limits import Limits
+from suc.frequency.simulate.faults import TOLERANCE, Faults, as_hours
 from suc.model.build import build_model
 from suc.results.dataset import variables_of
-from suc.rolling.pins import hour_inputs
+from suc.rolling.hour_inputs import hour_inputs
 from suc.rolling.record import Record, Recorder
 from suc.rolling.state import State
 from suc.rolling.tighten import overshoot, tightened

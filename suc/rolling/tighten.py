@@ -4,8 +4,8 @@ import numpy as np
 
 from suc.arrays import Array
 from suc.frequency.events import limits_on
-from suc.frequency.faults import TOLERANCE, Faults, as_hours
 from suc.frequency.limits import Limits
+from suc.frequency.simulate.faults import TOLERANCE, Faults, as_hours
 from suc.rolling.record import Record
 
 _LEAST_STEP = 0.002

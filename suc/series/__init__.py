@@ -1,1 +1,1 @@
-"""Reading time series, and importing publishers' files and other tools' systems."""
+"""Reading tables of time series."""

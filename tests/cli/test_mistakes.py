@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.rolling.runs import CASE
+from tests.execution.runs import CASE
 
 
 @pytest.fixture(autouse=True)

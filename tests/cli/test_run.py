@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import suc
 from suc.cli.run import default_output
-from tests.rolling.runs import CASE, names_in
+from tests.execution.runs import CASE, names_in
 
 
 def test_a_run_writes_a_file_named_after_the_case_and_never_overwrites_it_unasked(cli, tmp_path, monkeypatch):

@@ -8,8 +8,8 @@ import xarray as xr
 
 import suc
 from suc.results.dataset import write_results
+from tests.execution.runs import FORMAT_1
 from tests.results.example import example
-from tests.rolling.runs import FORMAT_1
 
 GOOD = example()
 LINE = 77

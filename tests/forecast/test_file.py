@@ -7,10 +7,10 @@ import pytest
 
 from suc.case.schema import Case
 from suc.errors import InputError
+from suc.execution.run import run
 from suc.forecast.choose import make_forecaster
 from suc.forecast.simulated import normal_scores, spread
 from suc.series.profiles import load_profiles
-from suc.simulate import run
 
 TIMES = pd.date_range("2030-01-14", periods=12, freq="h")
 HOURLY = [(TIMES[hour], lead, 1000 + 10 * hour + lead, 0.5) for hour in range(6) for lead in (1, 2)]

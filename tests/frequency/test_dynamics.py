@@ -4,7 +4,7 @@ import pytest
 from scipy.integrate import solve_ivp
 
 from suc.case.security import Service
-from suc.frequency.dynamics import Island, Points, inter_area_modes, simulate, trace
+from suc.frequency.simulate.dynamics import Island, Points, inter_area_modes, simulate, trace
 
 PFR = Service(delivery_s=10)
 TIE = np.array([[1.0, -1], [-1, 1]])

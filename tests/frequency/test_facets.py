@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from suc.frequency.facets import grow, retune
-from suc.frequency.regression import LEAST_WEIGHT, Evidence, Form, regress, waste_of
+from suc.frequency.fit.facets import grow, retune
+from suc.frequency.fit.regression import LEAST_WEIGHT, Evidence, Form, regress, waste_of
 
 
 def form_for(*signed):

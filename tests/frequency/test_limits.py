@@ -8,9 +8,9 @@ import pytest
 from scipy.optimize import brentq
 
 import suc
-from suc.frequency.dynamics import Points
-from suc.frequency.fitting import Fitter
+from suc.frequency.fit.fitting import Fitter
 from suc.frequency.limits import fit_limits, fresh_margins, limits_key
+from suc.frequency.simulate.dynamics import Points
 from suc.series.profiles import load_profiles
 from tests.cases import loss_of, make_case, two_speeds, unit
 

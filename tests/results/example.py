@@ -7,7 +7,7 @@ import pandas as pd
 
 from suc.case.load import load_case
 from suc.case.schema import Case
-from suc.frequency.faults import simulate_faults
+from suc.frequency.simulate.faults import simulate_faults
 from suc.results.dataset import build_dataset
 
 CASE = {

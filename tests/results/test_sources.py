@@ -9,9 +9,9 @@ import pytest
 from matplotlib.figure import Figure
 
 import suc
+from suc.execution.sweeps.folder import save
+from suc.execution.sweeps.study import load_study
 from suc.results.dataset import write_results
-from suc.sweeps.folder import save
-from suc.sweeps.study import load_study
 from tests.cases import case_file, unit
 from tests.results.example import example
 

@@ -9,11 +9,11 @@ from matplotlib.figure import Figure
 
 import suc
 from suc import plot
+from suc.audit.schedule import Schedule
 from suc.case.schema import Case
 from suc.plot.groups import cluster_groups
-from suc.results.audit.schedule import Schedule
 from suc.results.dataset import build_dataset, write_results
-from suc.rolling.ledger import allocate
+from suc.rolling.recorded_hours import allocate
 from tests.cases import unit
 from tests.results.example import example
 

@@ -8,7 +8,7 @@ import pytest
 import suc
 from suc.forecast.file import FileForecaster
 from suc.rolling.inputs import prepare_inputs, select_hours
-from tests.rolling.runs import CASE
+from tests.execution.runs import CASE
 
 LEAP_YEAR = pd.date_range("2032-01-01", "2032-12-31 23:00", freq="h", unit="ns")
 

@@ -1,0 +1,1 @@
+"""Carry runs out: checkpoints, workers, progress and sweeps."""

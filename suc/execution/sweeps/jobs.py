@@ -1,0 +1,118 @@
+"""Work out what a sweep has still to compute. Runs that must give the same result are one job."""
+
+import hashlib
+import json
+import logging
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from suc.case.load import load_case
+from suc.errors import InputError
+from suc.execution.sweeps.folder import attributes_of, label_of, peek, result_files, save
+from suc.execution.sweeps.study import Run, raise_faults
+from suc.files.cache import source_digest
+from suc.files.output import check_output
+from suc.frequency.limits import limits_key
+from suc.results.dataset import open_results
+from suc.rolling.inputs import Inputs, Start, prepare_inputs
+
+log = logging.getLogger("suc")
+
+_NO_BEARING: Any = {"name": True, "description": True, "series": {"file"}, "forecast": {"file"}}
+
+
+@dataclass(eq=False)
+class Job:
+    digest: str
+    fit_key: str
+    start: Start | None
+    hours: int
+    runs: list[Run] = field(default_factory=list)
+
+    @property
+    def name(self) -> str:
+        first, *twins = self.runs
+        return f"{first.path.parent.name}/{first.name}".lstrip("/") + (f" (and {len(twins)} alike)" if twins else "")
+
+    def inputs(self) -> Inputs:
+        """Read the inputs again, since a large sweep cannot keep them all in memory."""
+        inputs = prepare_inputs(self.runs[0].case, self.start, self.hours)
+        if digest_of(inputs) != self.digest:
+            raise InputError("its series or forecasts changed while the sweep was running")
+        return inputs
+
+
+def code_digest() -> str:
+    """Hash the code that computes a run. Plots, reports and commands are no part of it."""
+    return source_digest(Path(__file__).with_name("compute.py"))
+
+
+@cache
+def _libraries() -> list[str]:
+    return [version(name) for name in ("highspy", "numpy", "pyomo", "scipy")]
+
+
+def digest_of(inputs: Inputs) -> str:
+    """Hash all that a result depends on: the settings, the values in the files, the hours and the code."""
+    settings = load_case(inputs.case).model_dump(mode="json", exclude=_NO_BEARING)  # Reloading makes 0 and 0.0 alike.
+    content = [settings, inputs.fingerprint(), inputs.hours.start, inputs.hours.stop, code_digest(), _libraries()]
+    return hashlib.sha256(json.dumps(content).encode()).hexdigest()[:32]
+
+
+def plan_jobs(runs: Sequence[Run], start: Start | None, hours: int | None) -> list[Job]:
+    """Check every run's series, forecasts and hours, and group the runs into jobs, in the order of the runs."""
+    jobs: dict[str, Job] = {}
+    faults = {}
+    for run in runs:
+        try:
+            inputs = prepare_inputs(run.case, start, hours)
+            if (digest := digest_of(inputs)) not in jobs:
+                jobs[digest] = Job(digest, limits_key(run.case, inputs.profiles), start, len(inputs.hours))
+            jobs[digest].runs.append(run)
+        except InputError as error:
+            faults[run.name] = str(error)
+    raise_faults(faults)
+    return list(jobs.values())
+
+
+def reuse_results(jobs: Sequence[Job], force: bool = False) -> list[Job]:
+    """Give each job the result that a file in the runs' folders already holds, and return the jobs that have none."""
+    paths = [run.path for job in jobs for run in job.runs]
+    found = _swept_files(paths)
+    for path in paths:
+        if path.is_file() and path not in found and not force:
+            raise InputError(
+                f"{path}: it is damaged, or no sweep wrote it; move it away, or run everything anew with --force"
+            )
+        check_output(path, force=True)
+    if strays := sorted(found.keys() - set(paths)):
+        log.warning(f"not in the study, but kept, and read with its runs until removed: {', '.join(map(str, strays))}")
+    return [job for job in jobs if force or not _reuse(job, found)]
+
+
+def _swept_files(paths: Sequence[Path]) -> dict[Path, tuple[str, dict[str, Any]]]:
+    """Return the digest and attributes of each file that a sweep wrote beside `paths`."""
+    found = {}
+    for folder in dict.fromkeys(path.parent for path in paths):
+        for path in result_files(folder):
+            with suppress(InputError), peek(path) as results:
+                if label := label_of(results):
+                    found[path] = label.digest, results.attrs
+    return found
+
+
+def _reuse(job: Job, found: dict[Path, tuple[str, dict[str, Any]]]) -> bool:
+    source = next((path for path, (digest, _) in found.items() if digest == job.digest), None)
+    if source is None:
+        return False
+    for run in job.runs:
+        held, wanted = found.get(run.path, ("", {}))[1], attributes_of(run, job.digest)
+        if any(held.get(key) != value for key, value in wanted.items()):
+            save(open_results(source), run, job.digest)
+            found[run.path] = job.digest, wanted
+    return True

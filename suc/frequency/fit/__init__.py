@@ -1,0 +1,1 @@
+"""Boundary sampling, and the linear limits fitted to it."""

@@ -1,0 +1,195 @@
+"""Sample the boundary of one limit, and fit rows that stay on its safe side."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from suc.arrays import Array, Mask
+from suc.frequency.fit.facets import grow, retune
+from suc.frequency.fit.operating_range import Rays
+from suc.frequency.fit.regression import Evidence, Form, regress, waste_of
+from suc.frequency.rows import Family, Sheet, supply
+from suc.frequency.simulate.dynamics import Island, Points, simulate
+
+_EDGE_SAMPLES = 800
+_INSIDE_SAMPLES = 200
+_CHECK_RAYS = 8000
+_CHECKS = 4
+_MARGIN = (0.001, 0.005)
+"""The least and the most of the secured loss that a sheet gives up at the end, according to how its last check went."""
+_SURVEY_RAYS = 24_000
+_SURVEY_POINTS = 5000
+_SURVEYS = (grow, grow, retune, retune, retune, retune)
+"""What is done to facets after each survey of their boundary."""
+_FACET_MARGIN = 0.003
+_REPEATING = 0.99
+_OFTEN = 0.05
+"""A facet repeats the other rows if it often refuses points on them, yet always secures `_REPEATING` of the loss."""
+_BINDING = 1.001
+"""Rows bind where they secure at most this many times the loss."""
+
+
+@dataclass(frozen=True)
+class Boundary:
+    """One limit after one event, within the part of the reach that other rows allow."""
+
+    island: Island
+    limit: str
+    value: float
+    region: int | None
+    uniform: bool
+    draw: Callable[[int, np.random.Generator], Rays]
+    allowed: Callable[[Points], Array]
+    """The largest loss that the other rows allow."""
+
+    def measure(self, points: Points) -> Array:
+        """Simulate the limited quantity."""
+        outcome = simulate(self.island.merged(), points.merged()) if self.uniform else simulate(self.island, points)
+        return outcome.worst(self.limit) if self.region is None else getattr(outcome, self.limit)[:, self.region]
+
+    def is_safe(self, points: Points) -> Mask:
+        return self.measure(points) <= self.value * (1 + 1e-7)
+
+    def entries(self, count: int, random: np.random.Generator, own: Family | None = None) -> tuple[Rays, Array]:
+        """Draw rays, and find where each first meets the other rows, and `own`. Those that never do are dropped."""
+
+        def holds(points: Points) -> Mask:
+            allowed = np.minimum(self.allowed(points), own.secured(points) if own else np.inf)
+            return allowed >= points.loss.sum(axis=1) * (1 - 1e-9)
+
+        rays = self.draw(count, random)
+        rays = rays.take(holds(rays.at(1)))
+        position = _bisect(lambda middle: holds(rays.at(middle)), np.zeros(len(rays)), 18)
+        return rays, np.where(holds(rays.at(0)), 0, position)
+
+    def fit(self, blank: Family, form: Form, wider: "Boundary", random: np.random.Generator) -> Family | None:
+        """Fill in a family's rows, or return None if no reachable point is unsafe."""
+        if (evidence := self._sample(wider, random)) is None:
+            return None
+        family = replace(blank, sheet=regress(evidence, form))
+        if waste_of(family.rows, evidence) > form.target:
+            return self._without_repeats(self._facet(family, evidence, form, random), random)
+        return self._mend(family, evidence, form, random)
+
+    def margins(self, family: Family, count: int, random: np.random.Generator) -> Array:
+        """Return the limit less its simulated value, at fresh points on the family's own boundary."""
+        found = np.zeros(0)
+        for _ in range(20):
+            rays, start = self.entries(2 * count, random, family)
+            points = rays.at(start)
+            binding = np.flatnonzero(family.secured(points) <= points.loss.sum(axis=1) * _BINDING)
+            found = np.concatenate([found, self.value - self.measure(points.take(binding[: count - len(found)]))])
+            if len(found) == count:
+                break
+        return found
+
+    def _sample(self, wider: "Boundary", random: np.random.Generator) -> Evidence | None:
+        """Where the other rows hide most of the boundary, too little shows to fit, and `wider` supplies the rest."""
+        rays, start = self.entries(_CHECK_RAYS, random)
+        if (safe := self.is_safe(rays.at(start))).all():
+            return None
+        inside = self._inside(rays, start, random)
+        edge, unsafe = self._onwards(rays, start, safe)
+        if len(edge) < _EDGE_SAMPLES / 4:
+            rays, start = wider.entries(_CHECK_RAYS, random)
+            more = self._onwards(rays, start, self.is_safe(rays.at(start)))
+            edge, unsafe = np.vstack([edge, more[0]]), np.vstack([unsafe, more[1]])
+        if len(edge) < min(20, len(unsafe)):  # The fleet hardly suffices, so aim at the smaller losses it secures.
+            ends = rays.at(1)
+            ends = ends.take(np.flatnonzero(~self.is_safe(ends))[:_EDGE_SAMPLES])
+            cut = _bisect(
+                lambda cut: self.is_safe(ends._replace(loss=ends.loss * (1 - cut[:, None]))), 0 * ends.loss[:, 0], 12
+            )
+            edge = np.vstack([edge, _shares(ends) / np.maximum(1 - cut, 1e-3)[:, None]])
+        return Evidence(edge, unsafe, inside)
+
+    def _mend(self, family: Family, evidence: Evidence, form: Form, random: np.random.Generator) -> Family:
+        """Simulate fresh points on a sheet, and fit it again with those that fail. Return it, less its margin."""
+        margin = _MARGIN[0]
+        for _ in range(_CHECKS):
+            rays, start = self.entries(_CHECK_RAYS, random, family)
+            failures = np.vstack(self._onwards(rays, start, self.is_safe(rays.at(start))))
+            margin = np.clip((failures @ family.rows.T).min(axis=1).max(initial=1) - 1, *_MARGIN)
+            if not len(failures):
+                break
+            evidence = evidence._replace(unsafe=np.vstack([evidence.unsafe, failures]))
+            family = replace(family, sheet=regress(evidence, form))
+        return _less(family, margin)
+
+    def _facet(self, family: Family, evidence: Evidence, form: Form, random: np.random.Generator) -> Family:
+        """Turn a sheet that gives too much away into facets, less their margin."""
+        for improve in _SURVEYS:
+            evidence = Evidence(*map(np.vstack, zip(evidence, self._survey(family, random), strict=True)))
+            family = replace(family, sheet=Sheet.of(improve(family.rows, evidence, form)))
+        return _less(family, _FACET_MARGIN)
+
+    def _without_repeats(self, family: Family, random: np.random.Generator) -> Family:
+        """Drop facets that only repeat the other rows, if simulation shows that this admits no unsafe point.
+
+        Their margin would refuse whole units that meet an exact row exactly, and so cost a unit in every such hour.
+        """
+        rays, start = self.entries(_CHECK_RAYS, random)
+        secured = _shares(rays.at(start)) @ family.rows.T
+        needed = (secured < _REPEATING).any(axis=0) | ((secured < 1).sum(axis=0) <= _OFTEN * len(secured))
+        if needed.all() or not needed.any():
+            return family
+        fewer = replace(family, sheet=Sheet.of(family.rows[needed]))
+        rays, start = self.entries(_SURVEY_RAYS, random, fewer)
+        points = rays.at(start)
+        admitted = family.secured(points) < points.loss.sum(axis=1) * (1 - 1e-9)
+        return fewer if self.is_safe(points.take(admitted)).all() else family
+
+    def _survey(self, family: Family, random: np.random.Generator) -> Evidence:
+        """Simulate the fresh points where a family is tightest, and find the loss that each can really bear.
+
+        So near the boundary, one secant step does the work of a bisection.
+        """
+        rays, start = self.entries(_SURVEY_RAYS, random, family)
+        points = rays.at(start)
+        slack = np.maximum(family.secured(points) / points.loss.sum(axis=1), _BINDING)
+        nearest = np.argsort(slack, kind="stable")[:_SURVEY_POINTS]
+        points = points.take(nearest)
+        value = self.measure(points)
+        edge = np.isfinite(value) & ((slack[nearest] == _BINDING) | (value > self.value))
+        near = points.take(edge)
+        slope = (self.measure(near._replace(loss=near.loss * 1.01)) - value[edge]) / 0.01
+        borne = np.clip(1 + (self.value - value[edge]) / np.maximum(slope, 1e-9), 0.5, 2)
+        shares, unsafe = _shares(points), value > self.value
+        return Evidence(shares[edge] / borne[:, None], shares[unsafe], shares[~edge & ~unsafe])
+
+    def _inside(self, rays: Rays, start: Array, random: np.random.Generator) -> Array:
+        """Return safe points, each with its loss raised towards the boundary, which the rows should not cut off."""
+        further = start + (1 - start) * np.maximum(random.uniform(-1, 1, len(start)), 0) ** 2
+        points = rays.at(further).take(np.arange(min(len(start), 4 * _INSIDE_SAMPLES)))
+        # No limit grows faster than the loss squared.
+        room = np.sqrt(self.value / np.maximum(self.measure(points), 1e-9))
+        return (_shares(points)[room > 1] / np.minimum(room[room > 1], 1.15)[:, None])[:_INSIDE_SAMPLES]
+
+    def _onwards(self, rays: Rays, start: Array, safe: Mask) -> tuple[Array, Array]:
+        """Follow the unsafe rays. Return where they become safe, and the ends of those that never do."""
+        chosen = np.flatnonzero(~safe)[: 2 * _EDGE_SAMPLES]
+        ends = rays.take(chosen).at(1)
+        reached = self.is_safe(ends)
+        chosen = chosen[reached][:_EDGE_SAMPLES]
+        rays = rays.take(chosen)
+        position = _bisect(lambda middle: self.is_safe(rays.at(middle)), start[chosen], 12)
+        return _shares(rays.at(position)), _shares(ends.take(~reached))
+
+
+def _less(family: Family, margin: float) -> Family:
+    return replace(family, sheet=Sheet(*(part * (1 - margin) for part in family.sheet)))
+
+
+def _shares(points: Points) -> Array:
+    return supply(points) / points.loss.sum(axis=1, keepdims=True)
+
+
+def _bisect(holds: Callable[[Array], Mask], low: Array, steps: int) -> Array:
+    """Return a position, between `low` and 1, just past where a condition begins to hold."""
+    high = np.ones_like(low)
+    for _ in range(steps if len(low) else 0):
+        middle = (low + high) / 2
+        good = holds(middle)
+        low, high = np.where(good, low, middle), np.where(good, middle, high)
+    return high

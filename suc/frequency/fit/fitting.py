@@ -1,0 +1,167 @@
+"""Decide which rows a case needs: the exact ones first, and then a fit for each limit that those leave breakable."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+from scipy.sparse import block_diag
+
+from suc.arrays import Array
+from suc.case.schema import Case
+from suc.frequency.events import Event, events_of, island_for, limits_on
+from suc.frequency.fit.boundary import Boundary
+from suc.frequency.fit.operating_range import OperatingRange, draw_rays, operating_range_of
+from suc.frequency.fit.regression import Form
+from suc.frequency.rows import Family, Sheet, make_row
+from suc.frequency.simulate.dynamics import Island, Points, delivered
+from suc.series.profiles import Profiles
+from suc.waiting import steps
+
+_PAPER_ENDS = (0.25, 0.5, 0.75)
+_FINER_ENDS = (0.125, 0.175, 0.32, 0.4, 0.625, 0.875)
+"""As shares of the time of primary response. With more services, quarters are too coarse."""
+_TARGETS = {"binary": 0.013, "convex": 0.008, "rocof": 0.03}
+_CONVEX_RATIO = 1.12
+"""The ratio of one interval's end to the next. The error of a row depends on this ratio alone."""
+
+
+@dataclass(frozen=True)
+class Problem:
+    """All that the rows for one event depend on, beside the model and the kind of nadir."""
+
+    event: Event
+    island: Island
+    reach: OperatingRange
+    limits: dict[str, float]
+
+
+def problems_of(case: Case, profiles: Profiles) -> list[Problem]:
+    events = events_of(case) if case.secured else []
+    return [Problem(e, island_for(case, e), operating_range_of(case, profiles, e), limits_on(case, e)) for e in events]
+
+
+class Fitter:
+    """Finds the families of rows for all of a case's events."""
+
+    def __init__(self, problems: list[Problem], uniform: bool, convex: bool) -> None:
+        self._problems, self._uniform, self._convex = problems, uniform, convex
+        self._exact = [family for position in range(len(problems)) for family in self._exact_rows(position)]
+
+    def fit(self) -> list[Family]:
+        """Fit the nadirs first, and the largest losses first: their rows often make the rest needless."""
+        families, problems = list(self._exact), self._problems
+        order = sorted(range(len(problems)), key=lambda at: (-problems[at].reach.loss[0], at))
+        wanted = [(at, "rocof", region) for at in order for region in self._inexact_rocof(problems[at])]
+        first = [(at, limit, region) for at, limit, region in wanted if self._stands_for_exact(problems[at], region)]
+        nadirs = [(at, "nadir", None) for at in order if "nadir" in problems[at].limits]
+        wanted = list(dict.fromkeys([*first, *nadirs, *wanted]))
+        for at, limit, region in steps("fitting the frequency limits", wanted):
+            if problems[at].reach.loss[1] > 0:
+                blank, form = (
+                    Family(at, limit, Sheet.of(np.zeros((0, 0))), True, region),
+                    self._form(problems[at], limit),
+                )
+                narrow, wide = self.boundary(blank, families), self.boundary(blank, self._exact)
+                family = narrow.fit(blank, form, wide, np.random.default_rng(0))
+                families += [family] if family else []
+        return families
+
+    def boundary(self, family: Family, earlier: list[Family]) -> Boundary:
+        """Return the boundary that a family is fitted to, given the families before it."""
+        problem, floor = self._problems[family.event], np.zeros(len(self._problems[family.event].event.regions))
+        event, reach = problem.event, problem.reach
+        for other in self._problems:
+            if other.reach.loss[0] > 0 and other.event.region in event.regions:
+                needed = other.reach.inertia_lost + self._inertia_per_mw(other) * other.reach.loss[0]
+                place = event.regions.index(other.event.region)
+                floor[place] = max(floor[place], needed)
+        own = [other for other in earlier if other.event == family.event]
+        foreign = [other for other in earlier if other.event != family.event and self._restricts(other, problem)]
+
+        def allowed(points: Points) -> Array:
+            loss = np.min([np.full(len(points.loss), np.inf), *(other.secured(points) for other in own)], axis=0)
+            loss[points.inertia.sum(axis=1) + reach.inertia_lost < reach.least_inertia] = 0
+            for other in foreign:
+                theirs, inertia = self._problems[other.event].reach, points.inertia.copy()
+                inertia[:, reach.region] += reach.inertia_lost
+                inertia[:, theirs.region] -= theirs.inertia_lost
+                loss[other.secured(points._replace(inertia=inertia)) < theirs.loss[0] * (1 - 1e-9)] = 0
+            return loss
+
+        rays = draw_rays(reach, 1, np.random.default_rng(0), floor, 0)
+        fleet = replace(rays, use=np.ones_like(rays.use), damping=reach.damping[1:]).at(1)
+        if allowed(fleet)[0] == 0:  # Another fault cannot be secured, so its rows say nothing of where schedules lie.
+            foreign.clear()
+        if 0 < (most := float(allowed(fleet)[0])) < reach.loss[1]:
+            reach = replace(reach, loss=(reach.loss[0] if reach.loss[0] <= most else most / 2, most))
+        draw = partial(draw_rays, reach, floor=floor, inertia_per_mw=self._inertia_per_mw(problem))
+        value = problem.limits[family.limit]
+        island = problem.island if family.limit == "rocof" else replace(problem.island, rocof_window_s=0)  # Quicker.
+        return Boundary(island, family.limit, value, family.region, self._uniform, draw, allowed)
+
+    def _restricts(self, family: Family, problem: Problem) -> bool:
+        """Whether another event's rows always hold, and can be evaluated at this event's points."""
+        other, event = self._problems[family.event], problem.event
+        loses_response = event.fault.cluster is not None
+        return (
+            other.reach.loss[0] > 0 and other.event.regions == event.regions and not (event.surplus or loses_response)
+        )
+
+    def _inertia_per_mw(self, problem: Problem) -> float:
+        """What RoCoF demands of the faulted region alone."""
+        if self._uniform or problem.island.rocof_window_s or "rocof" not in problem.limits:
+            return 0
+        return problem.island.nominal_hz / (2 * problem.limits["rocof"])
+
+    def _exact_rows(self, position: int) -> Iterator[Family]:
+        problem = self._problems[position]
+        island, limits, regions = problem.island, problem.limits, len(problem.event.regions)
+        services = np.ones(len(island.services))
+        if "rocof" in limits and not island.rocof_window_s:
+            counted = np.ones(regions) if self._uniform else np.eye(regions)[problem.reach.region]
+            row = make_row(counted * 2 * limits["rocof"] / island.nominal_hz, 0 * services, 0)
+            yield Family(position, "rocof", Sheet.of(row[None]))
+        # Frequency settles at the quasi-steady state, so the nadir's limit bounds that too.
+        if settled := [(limits[name], name) for name in ("qss", "nadir") if name in limits]:
+            depth, name = min(settled, key=lambda pair: pair[0])
+            row = make_row(np.zeros(regions), services, depth)
+            yield Family(position, name, Sheet.of(row[None]))
+
+    def _stands_for_exact(self, problem: Problem, region: int | None) -> bool:
+        """Over a window, the faulted region's RoCoF has no exact row, and its fit takes that row's place."""
+        return bool(problem.island.rocof_window_s) and region in (None, problem.reach.region)
+
+    def _inexact_rocof(self, problem: Problem) -> list[int | None]:
+        if "rocof" not in problem.limits:
+            return []
+        if self._uniform or len(problem.event.regions) == 1:
+            return [None] if problem.island.rocof_window_s else []
+        return sorted(range(len(problem.event.regions)), key=lambda region: region != problem.reach.region)
+
+    def _form(self, problem: Problem, limit: str) -> Form:
+        """Fast response in one region sets off swings of its own, so its weight may be negative."""
+        services, regions = problem.island.services, len(problem.event.regions)
+        apart = regions > 1 and not self._uniform
+        block = np.eye(regions) if apart else np.ones((regions, 1))
+        ties = block_diag([*[block] * (1 + len(services)), np.eye(2)]).toarray()
+        if not apart or problem.reach.loss[0] == problem.reach.loss[1]:
+            ties = ties[:, :-1]  # No constant: the boundary scales with the loss, or the loss is one itself.
+        signed = apart & ties[2 * regions : -2].any(axis=0)
+        # The "if" test at each interval's end: response so far, with damping at the limit, covers the loss.
+        shares = [np.array([delivered(one, end) for one in services]) for end in self._interval_ends(problem, limit)]
+        tests = [make_row(np.zeros(regions), share, problem.limits[limit]) for share in shares]
+        target = _TARGETS["convex" if self._convex else "binary"] if limit == "nadir" else _TARGETS[limit]
+        return Form(np.reshape(tests, (len(tests), len(ties))), ties, signed, target if apart else np.inf)
+
+    def _interval_ends(self, problem: Problem, limit: str) -> list[float]:
+        if limit != "nadir":
+            return []
+        services = problem.island.services
+        full = [one.delivery_s or one.delay_s + 3 * (one.time_constant_s or 0) for one in services]
+        ends = [*full, *(one.delay_s for one in services)]
+        if self._convex:
+            ends += list(max(full) / _CONVEX_RATIO ** np.arange(1, 22))
+        else:
+            ends += [full[0] * share for share in _PAPER_ENDS + (_FINER_ENDS if len(services) > 1 else ())]
+        return sorted(set(ends) - {0})

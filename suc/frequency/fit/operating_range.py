@@ -1,0 +1,148 @@
+"""The operating points that a case's fleet and series can reach, and random rays through them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from suc.arrays import Array, Indices, Mask
+from suc.case.schema import Case
+from suc.case.system import Cluster, Offer, SmartLoad
+from suc.frequency.events import Event, damping_rates
+from suc.frequency.simulate.dynamics import Points
+from suc.series.profiles import Profiles
+
+_STAGGER = 1.2
+"""Regions begin to fill up to so far apart along a ray, so that rays also run along the edges of the reach."""
+
+
+@dataclass(frozen=True)
+class OperatingRange:
+    """Bounds on one event's operating points. Regions are those of its island, and inertia is that before the fault."""
+
+    inertia: list[Array]
+    """For each region, rising inertias at which the response that can be held changes slope."""
+    response: list[Array]
+    """For each region, the most response that can be held, by service and by those inertias."""
+    damping: Array
+    """The least and the most, by region."""
+    loss: tuple[float, float]
+    inertia_lost: float
+    region: int
+    """Where the loss is, within the island."""
+    least_inertia: float
+    """What the minimum-inertia rule demands of the island, if the fleet can give it."""
+
+
+def operating_range_of(case: Case, profiles: Profiles, event: Event) -> OperatingRange:
+    """Bound what the fleet can offer against an event. Demand is rounded outwards, so that like years share a fit."""
+    lowest, highest = profiles.demand.min(axis=0).clip(0), profiles.demand.max(axis=0).clip(0)
+    with np.errstate(divide="ignore"):
+        demand = np.array([2 ** (np.floor(2 * np.log2(lowest)) / 2), 2 ** (np.ceil(2 * np.log2(highest)) / 2)])
+    names = list(case.regions)
+    curves = [_capability(case, names[region], demand[1, region], event.surplus) for region in event.regions]
+    fault, lost = event.fault, event.fault.inertia_lost_mws
+    if fault.cluster:
+        cluster = case.clusters[fault.cluster]
+        loss, lost = (cluster.min_stable_mw * _always_on(cluster), cluster.max_mw), cluster.inertia_mws
+        if not cluster.units:
+            loss, lost = (0, 0), 0
+    elif fault.interconnector:
+        loss = (0, case.interconnectors[fault.interconnector].import_mw)
+    elif fault.corridor:
+        limit = case.corridors[fault.corridor].limit_mw
+        loss = (0, float(demand[1].sum()) if limit is None else limit)
+    else:
+        loss = (fault.loss_mw or 0, fault.loss_mw or 0)
+    damping = (demand * damping_rates(case))[:, event.regions]
+    inertia, response = map(list, zip(*curves, strict=True))
+    least = (case.security.min_inertia_mws or 0) if len(event.regions) == len(names) else 0
+    least = least if least <= sum(curve[-1] for curve in inertia) else 0
+    return OperatingRange(inertia, response, damping, loss, lost, event.regions.index(event.region), least)
+
+
+def _always_on(cluster: Cluster) -> bool:
+    return cluster.must_run and cluster.available_units is None
+
+
+def _capability(case: Case, region: str, demand: float, downward: bool) -> tuple[Array, Array]:
+    """For each service, add the units in order of response per MW·s: no other order holds more at any inertia."""
+    floor, services = 0.0, case.service_names
+    free, optional, extra = np.zeros(len(services)), [], 0.0
+    for provider in case.providers.values():
+        if provider.region != region:
+            continue
+        if isinstance(provider, SmartLoad):
+            held = 0 if downward else provider.releasable(case.security.nominal_hz) * demand
+            free[services.index(provider.service)] += held
+            continue
+        offers = provider.offers if isinstance(provider, Cluster) else provider.response
+        most = np.array([offers.get(name, Offer(max_mw=0)).max_mw for name in services])
+        if not isinstance(provider, Cluster):
+            free += most
+            extra += getattr(provider, "inertia_s", 0) * getattr(provider, "power_mw", 0)
+            continue
+        most = provider.units * np.minimum(most, provider.pfr_slope * (provider.max_mw - provider.min_stable_mw))
+        if _always_on(provider) or not provider.units * provider.inertia_mws:
+            floor, free = floor + provider.units * provider.inertia_mws, free + most
+        else:
+            optional.append([provider.units * provider.inertia_mws, *most])
+    fleet = np.array(optional).reshape(-1, 1 + len(services))
+    curves = []
+    for service in range(len(services)):
+        steps = fleet[np.argsort(-fleet[:, 1 + service] / fleet[:, 0], kind="stable")][:, [0, 1 + service]]
+        curves.append(np.cumsum(np.vstack([[floor, free[service]], steps]), axis=0).T)
+    inertia = np.unique(np.concatenate([*(curve[0] for curve in curves), [curves[0][0, -1] + extra]]))
+    return inertia, np.array([np.interp(inertia, *curve) for curve in curves])
+
+
+@dataclass(frozen=True)
+class Rays:
+    """Paths from the least inertia (position 0) to the whole fleet (position 1), at a fixed demand and loss."""
+
+    reach: OperatingRange
+    floor: Array
+    delay: Array
+    use: Array
+    """The share of the possible response that is held, by ray, service and region."""
+    damping: Array
+    loss: Array
+
+    def __len__(self) -> int:
+        return len(self.floor)
+
+    def take(self, rays: Indices | Mask) -> "Rays":
+        return Rays(self.reach, self.floor[rays], self.delay[rays], self.use[rays], self.damping[rays], self.loss[rays])
+
+    def at(self, position: Array | float) -> Points:
+        reach, fill = self.reach, np.clip(np.reshape(position, (-1, 1)) * (1 + _STAGGER) - self.delay, 0, 1)
+        inertia = self.floor + fill * ([curve[-1] for curve in reach.inertia] - self.floor)
+        response = np.empty_like(self.use)
+        for region, (knots, curves) in enumerate(zip(reach.inertia, reach.response, strict=True)):
+            for service, curve in enumerate(curves):
+                response[:, service, region] = np.interp(inertia[:, region], knots, curve)
+        inertia[:, reach.region] = np.maximum(inertia[:, reach.region] - reach.inertia_lost, 0)
+        return Points(inertia, self.damping, response * self.use, self.loss)
+
+
+def draw_rays(
+    reach: OperatingRange, count: int, random: np.random.Generator, floor: Array, inertia_per_mw: float
+) -> Rays:
+    """Draw rays that start from `floor`, and from `inertia_per_mw` of the loss where it happens.
+
+    Schedules sit at the extremes, so a good part of the draws hold all of a service or none of it.
+    """
+    regions, services = len(reach.inertia), len(reach.response[0])
+
+    def share(*shape: int, below: float = 0.15, above: float = 0.15) -> Array:
+        return np.clip(random.uniform(-below, 1 + above, (count, *shape)), 0, 1)
+
+    loss = np.zeros((count, regions))
+    low, high = max(reach.loss[0], reach.loss[1] / 20), reach.loss[1]
+    loss[:, reach.region] = low + share(below=0) * (high - low)
+    start = np.tile(np.maximum(floor, [curve[0] for curve in reach.inertia]), (count, 1))
+    needed = reach.inertia_lost + inertia_per_mw * loss[:, reach.region]
+    start[:, reach.region] = np.maximum(start[:, reach.region], needed)
+    start = np.minimum(start, [curve[-1] for curve in reach.inertia])
+    damping = reach.damping[0] + np.clip(share(1) + share(regions) / 2 - 0.25, 0, 1) * np.ptp(reach.damping, axis=0)
+    delay = random.uniform(0, _STAGGER, (count, regions))
+    return Rays(reach, start, delay, share(services, regions, below=0.25, above=0.75), damping, loss)

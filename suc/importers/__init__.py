@@ -1,0 +1,1 @@
+"""Make cases and series from publishers' files and other tools' systems."""

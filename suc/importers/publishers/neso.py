@@ -1,0 +1,116 @@
+"""NESO's historic demand and monthly operational metered wind output, by settlement date and period."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from suc.arrays import Array
+from suc.errors import InputError
+from suc.files.numbers import read_numbers
+from suc.files.sheet import Sheet, key, read_sheet
+from suc.importers.imported import Imported
+from suc.importers.publishers.readings import Readings, capacity_factors, check_capacities, join
+from suc.series.areas import refuse_several_areas
+from suc.series.stamps import Stamps, read_stamps
+
+_DEMAND = ("SETTLEMENT_DATE", "SETTLEMENT_PERIOD", "ND", "ENGLAND_WALES_DEMAND")
+_WIND = ("Sett_Date", "Sett_Period", "England/Wales Wind Output", "Scottish Wind Output")
+_REGIONS = ("england", "scotland")
+_EMBEDDED = [f"EMBEDDED_{kind}_{figure}" for kind in ("WIND", "SOLAR") for figure in ("GENERATION", "CAPACITY")]
+_SCOTTISH_FLOWS = ("moyle_flow",)
+_PERIOD_S = 1800
+_PEAK_FACTOR = 0.92
+
+
+def import_neso(paths: Sequence[Path], capacity_mw: Mapping[str, float], behind_demand: bool = False) -> Imported:
+    """Return demand, and wind as capacity factors, for England with Wales and for Scotland.
+
+    Args:
+        behind_demand: Add what the demand files tell of embedded wind and solar, and of the interconnectors.
+    """
+    result = Imported()
+    parts: dict[str, list[tuple[str, pd.Series]]] = defaultdict(list)
+    winds: dict[str, list[Readings]] = defaultdict(list)
+    for path in paths:
+        sheet = read_sheet(path, _DEMAND + _WIND)
+        names = _WIND if sheet.find(*_WIND) is not None else _DEMAND
+        if sheet.find(*names) is None:
+            raise InputError(f"{path}: this is not NESO's historic demand or metered wind: it has no settlement dates")
+        refuse_several_areas(sheet)
+        day, *others = sheet.require(names)
+        period, *values = read_numbers(sheet, others).T
+        stamps = _stamps(sheet, day, period)
+        first, second = (Readings(sheet, stamps, *column) for column in zip(values, names[2:], strict=True))
+        if names is _WIND:
+            for region, output in zip(_REGIONS, (first, second), strict=True):
+                winds[region].append(output)
+            continue
+        first.screen_demand()
+        second.screen_demand()
+        rest = Readings(sheet, stamps, first.values - second.values, "ND less ENGLAND_WALES_DEMAND")
+        rest.discard(rest.values < 0, "which demand cannot be")
+        for region, demand in zip(_REGIONS, (second, rest), strict=True):
+            parts[f"demand_{region}_mw"].append((str(path), demand.hourly(_PERIOD_S)))
+        for name, values_mw in _behind_demand(sheet).items() if behind_demand else ():
+            parts[name].append((str(path), Readings(sheet, stamps, values_mw, name).hourly(_PERIOD_S)))
+    if parts:
+        result.assumed.append("England includes Wales. Scotland's demand is ND less ENGLAND_WALES_DEMAND.")
+        result.left_out.append("Embedded wind and solar, which ND is already net of; pumping; interconnector flows.")
+    check_capacities(capacity_mw, winds)
+    for region, outputs in winds.items():
+        result.assumed += _as_factors(region, outputs, capacity_mw.get(region))
+        parts[f"wind_cf_{region}"] = [(wind.sheet.grid.place, wind.hourly(_PERIOD_S).round(4)) for wind in outputs]
+    if winds:
+        result.assumed.append("Metered wind stands for available wind, though it is measured after curtailment.")
+    result.series = join(parts)
+    return result
+
+
+def _behind_demand(sheet: Sheet) -> dict[str, Array]:
+    """Return embedded generation and capacity, and each region's net imports. I014 columns repeat other flows."""
+    columns = dict(zip(map(key, _EMBEDDED), read_numbers(sheet, sheet.require(_EMBEDDED)).T, strict=True))
+    links = [name for name in map(key, sheet.header) if name.endswith("_flow") and not name.startswith("i014")]
+    flows = read_numbers(sheet, sheet.require(links))
+    scottish = np.isin(links, _SCOTTISH_FLOWS)
+    for region, landing in zip(_REGIONS, (~scottish, scottish), strict=True):
+        columns[f"imports_{region}_mw"] = flows[:, landing].sum(axis=1)
+    return columns
+
+
+def _stamps(sheet: Sheet, day: int, period: np.ndarray) -> Stamps:
+    """Count half-hours from local midnight, which suits the days of 46 and 50 periods too."""
+    days = pd.DatetimeIndex(read_stamps(sheet, day)).normalize()
+    start, end = (
+        midnight.tz_localize("Europe/London").tz_convert(None).as_unit("s").to_numpy()
+        for midnight in (days, days + pd.Timedelta(days=1))
+    )
+    count = (end - start).astype(np.int64) // _PERIOD_S
+    for row in np.flatnonzero(~((period >= 1) & (period <= count) & (period % 1 == 0)))[:1]:
+        raise InputError(f"{sheet.at(row)}: the period is {period[row]:g}, but that day has periods 1 to {count[row]}")
+    return start + (period.astype(np.int64) - 1) * np.timedelta64(_PERIOD_S, "s")
+
+
+def _as_factors(region: str, outputs: list[Readings], given_mw: float | None) -> list[str]:
+    """Divide each file's output by the capacity, and say what that was."""
+    if given_mw:
+        for output in outputs:
+            capacity_factors(output, given_mw)
+        return [f"Wind capacity of {region}: {given_mw:,.0f} MW, as given."]
+    years = [_financial_years(output.stamps) for output in outputs]
+    peaks = pd.Series(np.concatenate([output.values for output in outputs])).groupby(np.concatenate(years)).max()
+    capacity = peaks / _PEAK_FACTOR
+    for output, year in zip(outputs, years, strict=True):
+        capacity_factors(output, capacity.where(capacity > 0)[year].to_numpy())
+    listed = ", ".join(f"{mw:,.0f} MW in {year}-{(year + 1) % 100:02}" for year, mw in capacity.items())
+    return [
+        f"Wind capacity of {region}: {listed} (the files' April-to-March peak / {_PEAK_FACTOR}). "
+        f"Set it with --capacity-mw {region}=MW."
+    ]
+
+
+def _financial_years(stamps: Stamps) -> np.ndarray:
+    local = pd.DatetimeIndex(stamps, tz="UTC").tz_convert("Europe/London")
+    return np.asarray(local.year - (local.month < 4))

@@ -1,0 +1,1 @@
+"""A PyPSA network as a case."""

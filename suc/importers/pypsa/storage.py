@@ -1,0 +1,75 @@
+"""A PyPSA network's storage units and stores."""
+
+from typing import Any
+
+from suc.importers.folder import Section
+from suc.importers.pypsa.conversion import UNLIMITED, Conversion
+from suc.importers.pypsa.file import Component
+from suc.importers.ties import unused
+
+_LAST_SNAPSHOT = "The end of the snapshots (a run plans past it, and may leave energy stored)"
+
+
+def storage(work: Conversion) -> Section:
+    """Return the stores, under names that no generator has."""
+    found: Section = {}
+    taken = {unit.name for unit in work.file.components["generators"]}
+    for kind, convert in (("storage_units", _storage_unit), ("stores", _store)):
+        for part, rating in work.sized(kind):
+            if rating >= UNLIMITED:
+                raise part.refusal(f"its size is {rating:g}; give it one below {UNLIMITED:g}")
+            if settings := convert(work, part, rating):
+                response = work.dynamics_of(part["carrier"]).pfr_pct / 100 * settings["power_mw"]
+                found[unused(part.name, [*taken, *found])] = {
+                    "region": part["bus"],
+                    "technology": part["carrier"] or None,
+                    **settings,
+                    "response": {"pfr": {"max_mw": response}} if response else None,
+                }
+                work.assumed["Stores give no inertia"].append(part.name)
+                work.left_out[_LAST_SNAPSHOT].append(part.name)
+    return found
+
+
+def _storage_unit(work: Conversion, unit: Component, p_nom: float) -> dict[str, Any] | None:
+    discharge, charge, energy = unit["p_max_pu"], -unit["p_min_pu"], p_nom * unit.finite("max_hours")
+    efficiencies = {"charge_efficiency": unit["efficiency_store"], "discharge_efficiency": unit["efficiency_dispatch"]}
+    if min(discharge, charge, energy, *efficiencies.values()) <= 0:
+        work.drop(unit, "whose p_min_pu, p_max_pu, max_hours or efficiency stops them cycling, and their inflow")
+        return None
+    if discharge != charge:
+        unit.approximate("p_min_pu and p_max_pu", "the lesser limit holds both ways")
+    for attribute in ("efficiency_store", "efficiency_dispatch"):
+        if unit[attribute] > 1:
+            unit.approximate(attribute, "it is 1 at most")
+    if (cost := unit.finite("marginal_cost")) < 0:
+        unit.approximate("marginal_cost", "it is 0 at least")
+    return {
+        "power_mw": p_nom * min(discharge, charge),
+        "energy_mwh": energy,
+        **{name: min(value, 1) for name, value in efficiencies.items()},
+        "initial_fill": _initial_fill(unit, "cyclic_state_of_charge", "state_of_charge_initial", energy),
+        "marginal_cost": max(cost, 0),
+    }
+
+
+def _store(work: Conversion, store: Component, e_nom: float) -> dict[str, Any] | None:
+    """A store has no limit on its power, so it may fill or empty in an hour."""
+    if (energy := e_nom * store["e_max_pu"]) <= 0:
+        work.drop(store, "whose e_max_pu lets them hold nothing")
+        return None
+    work.assumed["With the power to fill or empty in an hour"].append(store.name)
+    return {
+        "power_mw": energy,
+        "energy_mwh": energy,
+        "initial_fill": _initial_fill(store, "e_cyclic", "e_initial", energy),
+    }
+
+
+def _initial_fill(part: Component, cyclic: str, initial: str, energy: float) -> float:
+    if part[cyclic]:
+        part.approximate(cyclic, "it begins half full, and aims to end each look-ahead so")
+        return 0.5
+    if part[initial]:
+        part.approximate(initial, "it begins so, but also aims to end each look-ahead as full")
+    return min(max(part[initial] / energy, 0), 1)

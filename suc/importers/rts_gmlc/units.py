@@ -1,0 +1,80 @@
+"""RTS-GMLC's thermal units as clusters."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from suc.importers.folder import Section
+
+_POINTS = [f"Output_pct_{point}" for point in range(5)]
+_INCREMENTS = [f"HR_incr_{point}" for point in range(1, 5)]
+GEN_TEXTS = ["GEN UID", "Bus ID", "Unit Type", "Fuel"]
+GEN_NUMBERS = [
+    *("PMax MW", "PMin MW", "Min Up Time Hr", "Min Down Time Hr", "Ramp Rate MW/Min", "Inertia MJ/MW"),
+    *("Fuel Price $/MMBTU", "VOM", "Start Heat Warm MBTU", "Non Fuel Start Cost $", "Emissions CO2 Lbs/MMBTU"),
+    *("Storage Roundtrip Efficiency", "HR_avg_0", *_POINTS, *_INCREMENTS),
+]
+
+_SMALL_MW = 25
+_PFR_SHARE = 1 / 6
+_START_TIME_H = {"STEAM": 4, "CC": 2}
+_GAS = {"CC": "ccgt", "CT": "ocgt"}
+_GRAMS_PER_POUND = 453.592
+
+UNIT_NOTES = [
+    "A cluster is the units of one area, fuel, type and rating, with their mean costs. "
+    f"Units of one area and fuel below {_SMALL_MW} MW are one cluster of their mean size.",
+    "Fuel use is the straight line between minimum and full output. Where that gives a negative no-load cost, "
+    "it is the average heat rate at full output. Every start is warm. CO2 is at the full-output rate.",
+    f"The source gives no notice times. Steam units of {_SMALL_MW} MW or more take {_START_TIME_H['STEAM']} h to "
+    f"start and combined cycles {_START_TIME_H['CC']} h, within their minimum down time. Times round up to hours.",
+    "Nuclear units must run, and give no response. Other thermal units can hold a sixth of their rating "
+    "as primary response, which is a 5% droop at 0.5 Hz. Inertia is Inertia MJ/MW times PMax.",
+]
+
+
+def thermal_clusters(units: pd.DataFrame) -> Section:
+    """Merge like units."""
+    large = units["Unit Type"].str.lower() + "_" + units["PMax MW"].map("{:g}".format)
+    names = (
+        units["region"] + "_" + units["Fuel"].str.lower() + "_" + large.where(units["PMax MW"] >= _SMALL_MW, "small")
+    )
+    return {
+        str(name): _cluster(group) for name, group in units.groupby(names.str.replace("nuclear_nuclear", "nuclear"))
+    }
+
+
+def _cluster(group: pd.DataFrame) -> dict[str, Any]:
+    rated, least = group["PMax MW"].mean(), group["PMin MW"].mean()
+    output = group[_POINTS].to_numpy() * group[["PMax MW"]].to_numpy()
+    heat_low = group["HR_avg_0"] * output[:, 0] / 1000  # MMBtu/h, from Btu/kWh.
+    heat_full = heat_low + np.nansum(group[_INCREMENTS].to_numpy() * np.diff(output), axis=1) / 1000
+    price, kind = group["Fuel Price $/MMBTU"], group["Unit Type"].iloc[0]
+    low, full = (price * heat_low).mean(), (price * heat_full).mean()
+    fuel = group["Fuel"].iloc[0].lower()
+    slope = min((full - low) / (rated - least) if rated > least else 0, full / rated)
+    start_time = _START_TIME_H.get(kind, 0) if rated >= _SMALL_MW else 0
+    ramp = 60 * group["Ramp Rate MW/Min"].mean()
+    cluster = {
+        "region": group["region"].iloc[0],
+        "technology": _GAS.get(kind, "gas_steam") if fuel == "ng" else fuel,
+        "units": len(group),
+        "rated_mw": round(rated, 2),
+        "min_stable_mw": round(least, 2),
+        "no_load_cost": round(max(full - slope * rated, 0), 2),
+        "marginal_cost": round(slope + group["VOM"].mean(), 3),
+        "ramp_mw_per_h": round(ramp, 2) if ramp < rated else None,
+        "inertia_s": round((group["Inertia MJ/MW"] * group["PMax MW"]).mean() / rated, 3),
+        "co2_g_per_kwh": round((group["Emissions CO2 Lbs/MMBTU"] * heat_full).mean() * _GRAMS_PER_POUND / rated / 1000),
+    }
+    if kind == "NUCLEAR":
+        return cluster | {"must_run": True}
+    return cluster | {
+        "start_cost": round((price * group["Start Heat Warm MBTU"] + group["Non Fuel Start Cost $"]).mean(), 2),
+        "start_time_h": start_time,
+        "min_up_h": math.ceil(group["Min Up Time Hr"].mean()),
+        "min_down_h": max(math.ceil(group["Min Down Time Hr"].mean()) - start_time, 0),
+        "pfr_max_mw": round(_PFR_SHARE * rated, 2),
+    }

@@ -1,0 +1,62 @@
+"""A result as plain arrays."""
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from suc.arrays import Array
+from suc.results.dataset import case_of, labels_of, variables_of
+from suc.results.runs import early_hours
+from suc.results.variables import VARIABLES
+
+
+class Decisions:
+    """Each variable is an array of floats with time first. One that the case does not use is all zeros."""
+
+    def __init__(self, results: xr.Dataset) -> None:
+        self.case = case_of(results)
+        self.labels = labels_of(self.case)
+        self.variables = variables_of(self.case)
+        self.time = pd.DatetimeIndex(results["time"].values)
+        self.early = np.arange(len(self.time)) < early_hours(results)
+        """The hours that version 0.1.0 planned, under its own rules for shed load and for stores."""
+        self._hours = self.time.floor("us").to_pydatetime()
+        self._values = {name: results[name].to_numpy().astype(float) for name in self.variables}
+
+    def __getitem__(self, name: str) -> Array:
+        if name in self._values:
+            return self._values[name]
+        return np.zeros((len(self.time), *(len(self.labels[dim]) for dim in VARIABLES[name].dims)))
+
+    def setting(self, section: str, key: str, unset: float = np.inf) -> Array:
+        """Return one setting of every entry in a section of the case."""
+        values = [getattr(part, key) for part in getattr(self.case, section).values()]
+        return np.array([unset if value is None else value for value in values], dtype=float)
+
+    def by_region(self, values: Array, section: str, key: str = "region") -> Array:
+        """Sum the last axis, which runs over a section of the case, within each region."""
+        totals = np.zeros((*values.shape[:-1], len(self.case.regions)))
+        for position, part in enumerate(getattr(self.case, section).values()):
+            totals[..., self.labels["region"].index(getattr(part, key))] += values[..., position]
+        return totals
+
+    def held_by(self, section: str, variable: str) -> Array:
+        """Return the response of each entry in a section of the case, by time, service and entry."""
+        entries, response = getattr(self.case, section), self[variable]
+        positions = {id(part): position for position, part in enumerate(self.case.providers.values())}
+        held = np.zeros((*response.shape[:2], len(entries)))
+        for column, part in enumerate(entries.values()):
+            if id(part) in positions:
+                held[..., column] = response[..., positions[id(part)]]
+        return held
+
+    def offered(self, section: str, key: str) -> Array:
+        """Return `max_mw` or `cost` of the offers in a section of the case, by service and entry."""
+        entries = getattr(self.case, section).values()
+        offers = [part.offers if section == "clusters" else part.response for part in entries]
+        return np.array(
+            [
+                [getattr(offer[name], key) if name in offer else 0.0 for offer in offers]
+                for name in self.labels["service"]
+            ]
+        )

@@ -1,8 +1,0 @@
-"""The fork server imports this module, and so holds all that a worker needs."""
-
-from importlib import import_module
-
-from suc.rolling.startup import load_engine
-
-load_engine(needs_dask=True)
-import_module("suc.rolling.parallel")

@@ -1,1 +1,0 @@
-"""Turn other tools' power systems into case folders."""

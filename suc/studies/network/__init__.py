@@ -1,0 +1,1 @@
+"""Bus-level networks and their power flow, which the studies share."""

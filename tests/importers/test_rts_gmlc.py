@@ -1,0 +1,114 @@
+import os
+import shutil
+from importlib.util import find_spec
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import suc
+from suc.importers.rts_gmlc.case import import_rts_gmlc
+from suc.importers.rts_gmlc.units import GEN_NUMBERS
+from suc.series.profiles import load_profiles
+
+STEAM = {"Unit Type": "STEAM", "Fuel": "Coal", "PMax MW": 100, "PMin MW": 40, "Inertia MJ/MW": 3}
+STEAM |= {"Output_pct_0": 0.4, "Output_pct_1": 0.5, "Output_pct_2": 1, "HR_avg_0": 12_000, "HR_incr_1": 6_000}
+STEAM |= {"HR_incr_2": 9_600, "Start Heat Warm MBTU": 50, "Min Down Time Hr": 6.5, "Ramp Rate MW/Min": 1}
+TABLES = {
+    "bus": "Bus ID,Area,BaseKV\n101,1,200\n102,1,200\n201,2,200\n",
+    "branch": "From Bus,To Bus,X,Cont Rating\n101,102,0.1,9\n101,201,0.1,50\n201,102,0.4,70\n",
+    "timeseries_pointers": "Simulation,Category,Data File\nDAY_AHEAD,Area,../SERIES/all.csv\nREAL_TIME,Area,no.csv\n",
+    "../series/all": "Year,Month,Day,Period,1,2,dam\n2020,2,29,24,80,30,10\n2020,3,1,1,90,35,0\n",
+}
+
+
+@pytest.fixture
+def source(tmp_path):
+    """A system of two areas, in the layout of RTS-GMLC."""
+    for folder in ("SourceData", "series"):
+        (tmp_path / folder).mkdir()
+    for name, text in TABLES.items():
+        (tmp_path / "SourceData" / f"{name}.csv").write_text(text)
+    units = [
+        {"GEN UID": "one", "Bus ID": 101, **STEAM, "Fuel Price $/MMBTU": 1},
+        {"GEN UID": "two", "Bus ID": 102, **STEAM, "Fuel Price $/MMBTU": 3},
+        {"GEN UID": "dam", "Bus ID": 201, "Unit Type": "HYDRO", "Fuel": "Hydro", "PMax MW": 50, "Inertia MJ/MW": 4},
+    ]
+    pd.DataFrame([dict.fromkeys(GEN_NUMBERS, 0) | unit for unit in units]).to_csv(tmp_path / "SourceData" / "gen.csv")
+    return tmp_path
+
+
+def test_a_small_system_by_hand(cli, source):
+    outcome = cli("import", "rts-gmlc", source, "-o", source / "case")
+    assert "Assumed:" in outcome.out
+    assert "Left out:" in outcome.out
+    case = suc.load_case(source / "case")
+    coal, [corridor] = case.clusters["area_1_coal_steam_100"], case.corridors.values()
+    # A unit burns 480 MMBtu/h at 40 MW and 1,020 at 100 MW, at a mean price of 2.
+    assert (coal.units, coal.marginal_cost, coal.no_load_cost, coal.start_cost) == (2, 18, 240, 100)
+    assert (coal.start_time_h + coal.min_down_h, coal.ramp_mw_per_h, coal.inertia_mws) == (7, 60, 300)
+    assert (corridor.limit_mw, corridor.reactance_ohm) == (120, 0.08 * 200**2 / 100)
+    assert case.security.contingencies["area_1_loss"].inertia_lost_mws == 300
+    profiles = load_profiles(case)
+    assert profiles.time[0] == pd.Timestamp("2020-02-29 23:00")
+    assert profiles.demand.tolist() == [[80, 30], [90, 35]]
+    assert (profiles.renewable.tolist(), profiles.available_units.tolist()) == ([[10], [0]], [[2, 1], [2, 0]])
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "message"),
+    [
+        ("branch", "201,102", "999,102", "branch.csv, line 4: From Bus is 999, which is not in bus.csv"),
+        ("bus", "102,1,200", "102,1,", "bus.csv, line 3: BaseKV has no value"),
+        ("../series/all", "2020,2,29", "2021,2,29", "all.csv, line 2: the date and period do not name an hour"),
+        ("../series/all", "dam", "weir", "no day-ahead series has a column for dam"),
+    ],
+)
+def test_bad_tables_are_named(cli, source, name, old, new, message):
+    (source / "SourceData" / f"{name}.csv").write_text(TABLES[name].replace(old, new))
+    outcome = cli("import", "rts-gmlc", source, "-o", source / "case")
+    assert outcome.status == 2
+    assert message in outcome.err
+
+
+def test_a_folder_without_tables_is_refused(cli, source):
+    shutil.rmtree(source / "SourceData")
+    assert "there is no SourceData/gen.csv" in cli("import", "rts-gmlc", source, "-o", source / "case").err
+
+
+@pytest.fixture(scope="module")
+def published(tmp_path_factory):
+    pytest.importorskip("dispatches_data.packages.rts_gmlc")
+    source, folder = Path(find_spec("dispatches_data.packages.rts_gmlc").origin).parent, tmp_path_factory.mktemp("rts")
+    import_rts_gmlc(source).write(folder, source)
+    return source, folder
+
+
+def test_the_published_system_keeps_its_totals(published):
+    source, folder = published
+    case, units = suc.load_case(folder), pd.read_csv(source / "SourceData" / "gen.csv")
+    assert (len(case.regions), len(case.security.contingencies), case.security.nominal_hz) == (3, 3, 60)
+    plants = {**case.clusters, **case.renewables, **case.storage}
+    labels = {"ccgt", "ocgt", "coal", "oil", "nuclear", "wind", "solar", "hydro", "battery"}
+    assert {plant.technology for plant in plants.values()} == labels
+    assert case.capacity_mw == pytest.approx(units["PMax MW"].sum(), abs=0.5)
+    inertia = sum(cluster.units * cluster.inertia_mws for cluster in case.clusters.values())
+    assert inertia == pytest.approx((units["PMax MW"] * units["Inertia MJ/MW"]).sum(), abs=1)
+    profiles, series = load_profiles(case), source / "timeseries_data_files"
+    load, wind = (
+        pd.read_csv(series / "Load/DAY_AHEAD_regional_Load.csv"),
+        pd.read_csv(series / "WIND/DAY_AHEAD_wind.csv"),
+    )
+    np.testing.assert_allclose(profiles.demand, load[["1", "2", "3"]], atol=1e-3)
+    windy = [name.endswith("wind") for name in case.renewables]
+    np.testing.assert_allclose(profiles.renewable[:, windy].sum(axis=1), wind.iloc[:, 4:].sum(axis=1), atol=0.01)
+
+
+@pytest.mark.skipif(not os.environ.get("SUC_LONG_TESTS"), reason="takes minutes; set SUC_LONG_TESTS=1")
+def test_a_week_of_the_published_system_is_secure(cli, published):
+    _, folder = published
+    result = suc.run(suc.load_case(folder, {"solver.node_limit": 0}), folder / "week.nc", hours=168)
+    assert result.secure.sum() == 168
+    assert result.penalty_cost.sum() == 0
+    assert cli("verify", folder / "week.nc").status == 0

@@ -1,0 +1,25 @@
+import numpy as np
+import pytest
+
+import suc
+from suc.errors import InputError
+from suc.execution.describe import describe_case
+from suc.rolling.inputs import prepare_inputs
+from tests.cases import make_case, unit
+
+
+def fleet(count, **sections):
+    return make_case([100, 200], {f"unit_{at}": unit() for at in range(count)}, **sections)
+
+
+@pytest.mark.parametrize("command", [suc.run, describe_case, prepare_inputs])
+def test_a_model_too_large_to_build_is_refused_with_its_product(command):
+    case = fleet(
+        500, lookahead_h=336, forecast={"model": "simulated", "branch_h": None, "quantiles": np.arange(1, 100) / 100}
+    )
+    with pytest.raises(InputError, match=r"nodes \(99 forecast.quantiles.* of 336\) times 501 entries \(500 of them"):
+        command(case)
+
+
+def test_there_is_room_for_the_size_of_a_thousand_units_over_two_days():
+    assert len(prepare_inputs(fleet(500, lookahead_h=97)).hours) == 2
