@@ -6,10 +6,17 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from suc.case.references import dangling_references
+from suc.case.regions import Region
 from suc.case.security import Security
-from suc.case.system import Cluster, Corridor, Interconnector, Offer, Region, Renewable, SmartLoad, Storage
-from suc.case.values import Amount, Hours, Name, Positive
 from suc.files.settings import Settings
+from suc.files.values import Amount, Hours, Name, Positive
+from suc.resources.clusters.settings import Cluster
+from suc.resources.corridors.settings import Corridor
+from suc.resources.interconnectors.settings import Interconnector
+from suc.resources.offer import Offer
+from suc.resources.renewables.settings import Renewable
+from suc.resources.smart_loads.settings import SmartLoad
+from suc.resources.storage.settings import Storage
 
 MAX_REGIONS = 20
 MAX_ENTRIES = 500

@@ -4,8 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from suc.case.values import Amount, Name, Positive, PositiveSeconds, Seconds
 from suc.files.settings import Settings
+from suc.files.values import Amount, Name, Positive, PositiveSeconds, Seconds
 
 MAX_CONTINGENCIES = 100
 MAX_SERVICES = 10

@@ -10,10 +10,10 @@ from typing import Any, Literal, get_args
 from pydantic import create_model
 
 from suc.case.schema import Case
-from suc.case.values import Name
 from suc.errors import InputError
 from suc.files.settings import Settings, validate
 from suc.files.text import read_bytes
+from suc.files.values import Name
 
 SECTIONS: dict[str, type[Settings]] = {
     section: arguments[1]

@@ -4,8 +4,8 @@ import math
 from typing import Literal, NamedTuple
 
 from suc.case.schema import Case
-from suc.case.system import Cluster
 from suc.forecast.tree import Tree, tree_quantiles
+from suc.resources.clusters.settings import Cluster
 
 _FEW_CLUSTERS = 12
 """Up to so many clusters with a choice, lattice cuts make the all-whole tree quick."""

@@ -3,7 +3,7 @@
 import pyomo.environ as pyo
 
 from suc.case.schema import Case
-from suc.model.parts import TIE_BREAK, Model, Relation, add_input, add_price, add_probe
+from suc.resources.parts import TIE_BREAK, Model, Relation, add_input, add_price, add_probe
 
 
 def add_renewables(model: Model, case: Case) -> None:

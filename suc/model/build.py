@@ -16,11 +16,11 @@ from suc.model.balance import add_balance, add_corridors, add_interconnectors, a
 from suc.model.commitment import add_commitment, add_ramps
 from suc.model.generation import add_generation
 from suc.model.objective import add_objective
-from suc.model.parts import Model
 from suc.model.response import add_response, add_response_limits
 from suc.model.security import add_minimum_inertia, add_security
 from suc.model.storage import add_one_way, add_storage, add_stored_energy
 from suc.model.totals import add_totals
+from suc.resources.parts import Model
 
 
 def build_model(

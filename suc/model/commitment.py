@@ -7,7 +7,7 @@ import pyomo.environ as pyo
 
 from suc.case.schema import Case
 from suc.forecast.tree import Tree
-from suc.model.parts import SKIP, Expression, Model, Relation, add_input
+from suc.resources.parts import SKIP, Expression, Model, Relation, add_input
 
 
 def add_commitment(model: Model, case: Case, tree: Tree) -> None:

@@ -4,7 +4,7 @@ import pyomo.environ as pyo
 
 from suc.case.schema import Case
 from suc.forecast.tree import Tree
-from suc.model.parts import SKIP, Model, Relation, add_input, add_price
+from suc.resources.parts import SKIP, Model, Relation, add_input, add_price
 
 
 def add_generation(model: Model, case: Case, tree: Tree) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import pyomo.environ as pyo
 
 from suc.arrays import Array
-from suc.model.parts import Expression, Model, Relation, add_input
+from suc.resources.parts import Expression, Model, Relation, add_input
 
 
 def add_lattice_cuts(model: Model, weights: Sequence[Array], waivers: Sequence[float]) -> None:

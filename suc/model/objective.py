@@ -4,7 +4,7 @@ import pyomo.environ as pyo
 
 from suc.case.schema import Case
 from suc.forecast.tree import Tree
-from suc.model.parts import Expression, Model
+from suc.resources.parts import Expression, Model
 
 
 def add_objective(model: Model, case: Case, tree: Tree) -> None:

@@ -3,7 +3,7 @@
 import pyomo.environ as pyo
 
 from suc.case.schema import Case
-from suc.model.parts import SKIP, TIE_BREAK, Expression, Model, Relation
+from suc.resources.parts import SKIP, TIE_BREAK, Expression, Model, Relation
 
 
 def add_response(model: Model, case: Case) -> None:

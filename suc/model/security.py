@@ -9,8 +9,8 @@ from suc.case.schema import Case
 from suc.frequency.events import Event, damping_rates, limits_on
 from suc.frequency.limits import Limits
 from suc.frequency.rows import Family, Sheet
-from suc.model.parts import Expression, Model, Relation, add_input, add_probe
 from suc.model.tripped_unit import add_tripped_units, varies
+from suc.resources.parts import Expression, Model, Relation, add_input, add_probe
 
 
 def add_security(model: Model, case: Case, limits: Limits, peak_demand: Array | None) -> None:

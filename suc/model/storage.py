@@ -4,8 +4,8 @@ import pyomo.environ as pyo
 
 from suc.case.schema import Case
 from suc.forecast.tree import Tree
-from suc.model.parts import SKIP, TIE_BREAK, Expression, Model, Relation, add_input
 from suc.model.response import held
+from suc.resources.parts import SKIP, TIE_BREAK, Expression, Model, Relation, add_input
 
 
 def add_storage(model: Model, case: Case) -> None:

@@ -2,7 +2,7 @@
 
 import pyomo.environ as pyo
 
-from suc.model.parts import Model
+from suc.resources.parts import Model
 
 _FEW_TERMS = 4
 

@@ -14,8 +14,8 @@ import pyomo.environ as pyo
 
 from suc.arrays import Array
 from suc.case.schema import Case
-from suc.case.system import Cluster
-from suc.model.parts import TIE_BREAK, Expression, Model, Relation, add_input
+from suc.resources.clusters.settings import Cluster
+from suc.resources.parts import TIE_BREAK, Expression, Model, Relation, add_input
 
 
 class TrippedUnit(NamedTuple):

@@ -6,9 +6,9 @@ import numpy as np
 
 from suc.arrays import Array
 from suc.case.schema import Case
-from suc.case.system import Cluster
 from suc.forecast.tree import Outlook, Tree
 from suc.model.node_inputs import node_inputs
+from suc.resources.clusters.settings import Cluster
 from suc.rolling.state import Commitment, State, released
 from suc.series.profiles import Profiles
 

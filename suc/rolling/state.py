@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from suc.case.schema import Case
-from suc.case.system import Cluster
+from suc.resources.clusters.settings import Cluster
 
 
 class Commitment(NamedTuple):

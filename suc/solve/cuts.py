@@ -18,7 +18,7 @@ from suc.files.cache import cached, digest, source_digest
 from suc.frequency.limits import Limits
 from suc.model.lattice import add_lattice_cuts, add_penalty_budget
 from suc.model.node_inputs import node_inputs
-from suc.model.parts import Model
+from suc.resources.parts import Model
 from suc.series.profiles import Profiles
 from suc.solve.directions import directions, free_clusters
 from suc.solve.highs import Lp

@@ -11,7 +11,7 @@ from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, Standar
 from scipy import sparse
 
 from suc.arrays import Array, Indices
-from suc.model.parts import Model
+from suc.resources.parts import Model
 
 Inputs = Mapping[str, Array]
 """Values by the name of an input or a price, each shaped like its Pyomo index sets. Only a default may be left out."""

@@ -10,7 +10,7 @@ from suc.case.schema import Case
 from suc.forecast.tree import Tree
 from suc.frequency.limits import Limits
 from suc.model.build import build_model
-from suc.model.parts import Model
+from suc.resources.parts import Model
 from suc.solve.highs import Lp
 from suc.solve.matrix import Inputs, Instance, Matrix
 

@@ -12,7 +12,7 @@ import numpy as np
 from suc.arrays import Array
 from suc.case.schema import Case
 from suc.model.lattice import add_surplus_cut
-from suc.model.parts import Model
+from suc.resources.parts import Model
 from suc.solve.directions import free_clusters
 from suc.solve.highs import Lp
 from suc.solve.matrix import Inputs, Matrix

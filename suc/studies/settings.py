@@ -5,9 +5,9 @@ from contextlib import contextmanager
 from typing import Literal
 
 from suc.case.overrides import Document, Overrides, override, parse_overrides
-from suc.case.values import Name, Positive
 from suc.errors import InputError, RunError
 from suc.files.settings import Schema, Settings, validate
+from suc.files.values import Name, Positive
 
 
 class StudyFile(Settings):

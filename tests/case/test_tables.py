@@ -9,8 +9,9 @@ import pytest
 import suc
 from suc import InputError, load_case
 from suc.case.columns import Columns
-from suc.case.system import Cluster, Offer
 from suc.files.settings import Settings
+from suc.resources.clusters.settings import Cluster
+from suc.resources.offer import Offer
 
 BASE = "format: 1\nseries: {file: series.csv}\nregions: {a: {demand: d}, b: {demand: d}}\n"
 FLEET = """\

@@ -16,10 +16,10 @@ from pydantic import Field, model_validator
 from suc.case.load import find_case, load_case
 from suc.case.overrides import WHOLE_VALUES, Overrides, names_file, parse_overrides
 from suc.case.schema import Case
-from suc.case.values import Name
 from suc.errors import InputError, suggest
 from suc.files.documents import read_document
 from suc.files.settings import Settings, validate
+from suc.files.values import Name
 from suc.results.sources import shortened
 
 MAX_RUNS = 1000

@@ -6,9 +6,11 @@ import numpy as np
 
 from suc.arrays import Array, Indices, Mask
 from suc.case.schema import Case
-from suc.case.system import Cluster, Offer, SmartLoad
 from suc.frequency.events import Event, damping_rates
 from suc.frequency.simulate.dynamics import Points
+from suc.resources.clusters.settings import Cluster
+from suc.resources.offer import Offer
+from suc.resources.smart_loads.settings import SmartLoad
 from suc.series.profiles import Profiles
 
 _STAGGER = 1.2

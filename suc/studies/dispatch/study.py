@@ -7,11 +7,11 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from suc.case.overrides import Overrides
-from suc.case.system import SmartLoad
-from suc.case.values import Amount, Name, Positive, PositiveSeconds, Seconds
 from suc.errors import InputError, suggest
 from suc.files.documents import read_document
 from suc.files.settings import Settings
+from suc.files.values import Amount, Name, Positive, PositiveSeconds, Seconds
+from suc.resources.smart_loads.settings import SmartLoad
 from suc.studies.settings import StudyFile, with_overrides
 
 BASE = "base"

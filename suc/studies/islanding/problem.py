@@ -8,9 +8,9 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import Field
 
-from suc.case.values import Amount, Positive
 from suc.errors import InputError, RunError
 from suc.files.settings import Settings, validate
+from suc.files.values import Amount, Positive
 from suc.studies.islanding.coherency import coupling
 from suc.studies.network.ac_check import AcPoint, check_ac, optimal_flow
 from suc.studies.network.grid import Grid

@@ -6,10 +6,10 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from suc.case.overrides import Overrides
-from suc.case.values import Amount, Name, Number, Positive, PositiveSeconds
 from suc.errors import suggest
 from suc.files.documents import read_document
 from suc.files.settings import Settings
+from suc.files.values import Amount, Name, Number, Positive, PositiveSeconds
 from suc.studies.settings import StudyFile, with_overrides
 
 

@@ -37,7 +37,7 @@ def edit(monkeypatch):
         ("model/build.py", True),
         ("solve/cuts.py", True),
         ("frequency/limits.py", True),
-        ("case/system.py", True),
+        ("resources/clusters/settings.py", True),
         ("version.py", True),
         ("plot/stack.py", False),
     ],
@@ -60,7 +60,7 @@ def test_the_digest_covers_every_module_of_the_engine(monkeypatch):
 
 def test_a_cache_is_outdated_by_code_that_its_own_imports(edit):
     before = cache.source_digest(PACKAGE / "frequency/limits.py")
-    edit("case/system.py")
+    edit("resources/clusters/settings.py")
     assert cache.source_digest(PACKAGE / "frequency/limits.py") != before
 
 

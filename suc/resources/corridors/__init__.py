@@ -1,0 +1,1 @@
+"""Corridors: the lines between regions."""

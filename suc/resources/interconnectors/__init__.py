@@ -1,0 +1,1 @@
+"""DC links to markets outside the case."""

@@ -1,0 +1,1 @@
+"""Wind, solar and other plant that follows a profile."""

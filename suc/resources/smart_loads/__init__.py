@@ -1,0 +1,1 @@
+"""Motors whose drives give frequency response."""

@@ -1,0 +1,1 @@
+"""Batteries and pumped hydro."""
