@@ -9,6 +9,7 @@ from suc.files.values import Amount, Name, Positive, PositiveSeconds, Seconds
 
 MAX_CONTINGENCIES = 100
 MAX_SERVICES = 10
+_PLACES = ("region", "cluster", "interconnector", "corridor")
 
 
 class Service(Settings):
@@ -50,7 +51,7 @@ class Contingency(Settings):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if sum(kind is not None for kind in (self.region, self.cluster, self.interconnector, self.corridor)) != 1:
+        if sum(getattr(self, kind) is not None for kind in _PLACES) != 1:
             raise ValueError("region, cluster, interconnector or corridor is required, and only one of them")
         if self.region is not None and self.loss_mw is None:
             raise ValueError("loss_mw is required")
@@ -59,6 +60,11 @@ class Contingency(Settings):
         if self.credible is not None and self.corridor is None:
             raise ValueError("credible goes with corridor")
         return self
+
+    @property
+    def kind(self) -> str:
+        """The setting that says where it is."""
+        return next(kind for kind in _PLACES if getattr(self, kind) is not None)
 
 
 class Security(Settings):

@@ -1,49 +1,24 @@
 """What each contingency does to each island that it leaves."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from suc.arrays import Array
 from suc.case.schema import Case
-from suc.case.security import Contingency, Service
+from suc.case.security import Service
 from suc.case.topology import island_of
+from suc.frequency.contingencies import KINDS
+from suc.frequency.contingencies.event import Event
 from suc.frequency.simulate.dynamics import Island
-
-
-@dataclass(frozen=True)
-class Event:
-    """One imbalance in one island. A corridor's loss is four events: a deficit or a surplus, at either end."""
-
-    contingency: str
-    fault: Contingency
-    regions: tuple[int, ...]
-    """The island's regions, as positions in the case."""
-    region: int
-    """Where the imbalance is, as a position in the case."""
-    surplus: bool = False
-    """Frequency rises, and downward response stops it. By symmetry it is simulated as a fall."""
-    flow_sign: int = 1
-    """The direction of the corridor's flow that causes this event."""
 
 
 def events_of(case: Case) -> list[Event]:
     """Return the events of all contingencies, in the case's order."""
     events, names = [], list(case.regions)
     for name, fault in case.security.contingencies.items():
-        if fault.corridor:
-            corridor = case.corridors[fault.corridor]
-            ends = ((corridor.to, 1), (corridor.source, -1))
-            places = [(end, surplus, -sign if surplus else sign) for end, sign in ends for surplus in (False, True)]
-        elif fault.cluster:
-            places = [(case.clusters[fault.cluster].region, False, 1)]
-        elif fault.interconnector:
-            places = [(case.interconnectors[fault.interconnector].region, False, 1)]
-        else:
-            places = [(str(fault.region), False, 1)]
-        for region, surplus, sign in places:
+        kind = KINDS[fault.kind]
+        for region, surplus, sign in kind.sides(case, fault):
             regions = tuple(names.index(member) for member in island_of(case, region, without=fault.corridor))
-            events.append(Event(name, fault, regions, names.index(region), surplus, sign))
+            events.append(kind(name, fault, regions, names.index(region), surplus, sign))
     return events
 
 
@@ -66,7 +41,7 @@ def damping_rates(case: Case) -> Array:
 
 
 def limits_on(case: Case, event: Event) -> dict[str, float]:
-    """Return the limits that are set on an event, by the name of the quantity in `Outcome`."""
+    """Return the limits that are set on an event, by the name of the quantity in `FaultOutcome`."""
     security = case.security
     depth = security.overfrequency_limit_hz if event.surplus else security.nadir_limit_hz
     limits = {"rocof": security.rocof_limit_hz_per_s, "qss": security.qss_limit_hz, "nadir": depth}

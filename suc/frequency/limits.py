@@ -11,7 +11,8 @@ import numpy as np
 from suc.arrays import Array
 from suc.case.schema import Case
 from suc.files.cache import cached, digest, source_digest
-from suc.frequency.events import Event, damping_rates, events_of
+from suc.frequency.contingencies.event import Event
+from suc.frequency.events import damping_rates, events_of
 from suc.frequency.fit.fitting import Fitter, Problem, problems_of
 from suc.frequency.rows import Family, Sheet, split_row
 from suc.series.profiles import Profiles
@@ -87,7 +88,7 @@ def _fitter(case: Case, problems: list[Problem]) -> Fitter:
 def _fit_key(case: Case, problems: list[Problem]) -> str:
     described = [
         [
-            [problem.event.regions, problem.event.surplus, problem.event.fault.cluster is not None],
+            [problem.event.regions, problem.event.surplus, problem.event.loses_response],
             [problem.island.nominal_hz, problem.island.laplacian, problem.island.rocof_window_s],
             [service.model_dump() for service in problem.island.services],
             asdict(problem.reach),

@@ -6,18 +6,18 @@ import pyomo.environ as pyo
 
 from suc.arrays import Array
 from suc.case.schema import Case
-from suc.frequency.events import Event, damping_rates, limits_on
+from suc.frequency.contingencies.event import Event
+from suc.frequency.events import damping_rates, limits_on
 from suc.frequency.limits import Limits
 from suc.frequency.rows import Family, Sheet
-from suc.model.tripped_unit import add_tripped_units, varies
+from suc.model.tripped_unit import add_tripped_units
 from suc.resources.parts import Expression, Model, Relation, add_input, add_probe
 
 
 def add_security(model: Model, case: Case, limits: Limits, peak_demand: Array | None) -> None:
     """Each row must secure the loss, less a priced shortfall. The planner may raise the root's loss by `tightening`.
 
-    `extra_inertia` and `extra_response` find the prices of those services at the root. Embedded generation can load a
-    corridor beyond all the plant, so `embedded_waiver` waives that much more of a split that is not credible.
+    `extra_inertia` and `extra_response` find the prices of those services at the root.
     """
     model.families = pyo.Set(initialize=range(len(limits.families)))
     add_input(model, "credible", model.nodes, model.contingencies)
@@ -41,7 +41,7 @@ def add_security(model: Model, case: Case, limits: Limits, peak_demand: Array | 
             shortfall = model.shortfall[node, position]
             needed = loss - shortfall + (model.tightening[position] if node == 0 else 0)
             model.penalties[node].append(case.penalties.shortfall_price * shortfall)
-            if big_m and len(family.sheet.tests) and _is_exact(case, limits.events[family.event]):
+            if big_m and len(family.sheet.tests) and limits.events[family.event].is_exact(case):
                 rows += _interval_rows(model, family.sheet, supply, needed, big_m[position])
             else:
                 rows += [_weigh(row.clip(0), supply) + _weigh(row.clip(max=0), most) >= needed for row in family.rows]
@@ -69,14 +69,9 @@ def _inertia(model: Model, node: int, region: str) -> Expression:
     return sum(model.inertias[node, region]) + (model.extra_inertia[region] if node == 0 else 0)
 
 
-def _is_exact(case: Case, event: Event) -> bool:
-    """Whether the model knows what an event leaves, as the tests of the nadir's interval must, or only bounds it."""
-    return not (event.fault.cluster and varies(case.clusters[event.fault.cluster]))
-
-
 def _after(model: Model, case: Case, node: int, event: Event) -> tuple[list[Expression], list[Expression], Expression]:
     """Return the least and the most that is left to meet an event, in the order of the rows' weights, and the loss."""
-    names, fault, direction = list(case.regions), event.fault, "down" if event.surplus else "up"
+    names, direction = list(case.regions), "down" if event.surplus else "up"
     regions, home = [names[region] for region in event.regions], names[event.region]
     inertia = {region: _inertia(model, node, region) for region in regions}
     response = {
@@ -85,26 +80,15 @@ def _after(model: Model, case: Case, node: int, event: Event) -> tuple[list[Expr
         for service in model.services
         for region in regions
     }
-    inertia[home] = inertia[home] - fault.inertia_lost_mws
-    most = dict(response)
-    if fault.cluster:
-        unit = model.tripped[node, fault.cluster]
-        loss, inertia[home] = unit.output, inertia[home] - unit.inertia
-        for service, lost in unit.response.items():
-            response[service, home] = response[service, home] - lost
-            most[service, home] = most[service, home] - unit.least_response[service]
-    elif fault.interconnector:
-        loss = model.imports[node, fault.interconnector]
-    elif fault.corridor:
-        waived = _largest_loss(case, event) * (1 - model.credible[node, event.contingency])
-        if case.corridors[fault.corridor].limit_mw is None:
-            waived += model.embedded_waiver[node, event.contingency]
-        loss = model.flow[node, fault.corridor, event.flow_sign] - waived
-    else:
-        loss = fault.loss_mw
+    lost, most = event.planned(case, model, node), dict(response)
+    inertia[home] = inertia[home] - lost.inertia
+    for service, held in lost.response.items():
+        response[service, home] = response[service, home] - held
+        most[service, home] = most[service, home] - lost.least_response[service]
     rates = damping_rates(case)
     damping = sum(float(rates[region]) * model.served[node, names[region]] for region in event.regions)
-    return [*inertia.values(), *response.values(), damping, 1], [*inertia.values(), *most.values(), damping, 1], loss
+    least, largest = ([*inertia.values(), *held.values(), damping, 1] for held in (response, most))
+    return least, largest, lost.power
 
 
 def _weigh(row: Array, supply: list[Expression]) -> Expression:
@@ -124,18 +108,6 @@ def _interval_rows(
         yield _weigh(test, supply) <= loss + big_m * sum(chosen[:position])
 
 
-def _largest_loss(case: Case, event: Event) -> float:
-    fault = event.fault
-    if fault.cluster:
-        return case.clusters[fault.cluster].max_mw
-    if fault.interconnector:
-        return case.interconnectors[fault.interconnector].import_mw
-    if fault.corridor:
-        limit = case.corridors[fault.corridor].limit_mw
-        return case.capacity_mw if limit is None else limit
-    return fault.loss_mw or 0
-
-
 def _big_m(case: Case, limits: Limits, family: Family, peak_demand: Array) -> float:
     """The most by which a row or a test can miss: by the whole loss, or by all the response that there is."""
     event = limits.events[family.event]
@@ -146,5 +118,4 @@ def _big_m(case: Case, limits: Limits, family: Family, peak_demand: Array) -> fl
     response *= max(1, -family.rows.min())
     damping = 2 * limits_on(case, event)[family.limit] * damping_rates(case) @ peak_demand
     missing = family.rows[:, event.regions.index(event.region)].max() * event.fault.inertia_lost_mws
-    exported = case.interconnectors[event.fault.interconnector].export_mw if event.fault.interconnector else 0
-    return float(_largest_loss(case, event) + missing + exported + response + damping)
+    return float(event.largest_mw(case) + missing + event.reverse_mw(case) + response + damping)

@@ -7,29 +7,16 @@ the loss, so rounding up is always safe.
 
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 import pyomo.environ as pyo
 
 from suc.arrays import Array
 from suc.case.schema import Case
+from suc.frequency.contingencies.event import PlannedLoss
+from suc.frequency.contingencies.unit_trip import varies
 from suc.resources.clusters.settings import Cluster
 from suc.resources.parts import TIE_BREAK, Expression, Model, Relation, add_input
-
-
-class TrippedUnit(NamedTuple):
-    output: Expression
-    inertia: Expression
-    response: dict[str, Expression]
-    """By service: no less than the unit holds."""
-    least_response: dict[str, Expression]
-    """By service: no more than it holds. Rows that weigh a service negatively are safe only with this."""
-
-
-def varies(cluster: Cluster) -> bool:
-    """Whether a unit's share depends on how many are online."""
-    return cluster.units > 1 and not (cluster.must_run and cluster.available_units is None)
 
 
 def surely_reached(case: Case, available_units: Array) -> Array:
@@ -65,7 +52,7 @@ def add_tripped_units(model: Model, case: Case) -> None:
             held = {service: model.response[node, "up", service, name] for service in services[name]}
             even = {service: response / units for service, response in held.items()}
             if name not in counts:
-                model.tripped[node, name] = TrippedUnit(
+                model.tripped[node, name] = PlannedLoss(
                     generation / units, cluster.inertia_mws / units * online, even, even
                 )
                 continue
@@ -80,7 +67,7 @@ def add_tripped_units(model: Model, case: Case) -> None:
             for row in rows:
                 model.unit_share.add(row)
             model.costs[node].append(TIE_BREAK * sum(reached.values()))
-            model.tripped[node, name] = TrippedUnit(output, cluster.inertia_mws * reached[1], lost, even)
+            model.tripped[node, name] = PlannedLoss(output, cluster.inertia_mws * reached[1], lost, even)
 
 
 def _tripping(case: Case) -> dict[str, Cluster]:

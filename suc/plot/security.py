@@ -11,6 +11,7 @@ from matplotlib.lines import Line2D
 from suc.arrays import Array
 from suc.case.schema import Case
 from suc.errors import InputError
+from suc.frequency.events import events_of
 from suc.frequency.simulate.faults import Faults, served_load, simulate_faults, trace_fault
 from suc.plot import style
 from suc.plot.choices import Hour, hour_text, position_of, row_of
@@ -93,9 +94,10 @@ def frequency(
         # The lightest region swings most, so it goes behind.
         depth = 2 + values["inertia"][position] / max(values["inertia"].sum(), 1)
         entries.append((ax.plot(times, traces[position], zorder=depth, **style.line_style(position))[0], region))
+    rises = any(event.surplus for event in events_of(case) if event.contingency == names[fault])
     if security.nadir_limit_hz is not None:
         entries.append((_limit_line(ax, security.nominal_hz - security.nadir_limit_hz), "Nadir limit"))
-    if security.contingencies[names[fault]].corridor and security.overfrequency_limit_hz is not None:
+    if rises and security.overfrequency_limit_hz is not None:
         line = _limit_line(ax, security.nominal_hz + security.overfrequency_limit_hz, "-.")
         entries.append((line, "Over-frequency limit"))
     if security.rocof_limit_hz_per_s is not None:

@@ -9,7 +9,8 @@ from scipy.sparse import block_diag
 
 from suc.arrays import Array
 from suc.case.schema import Case
-from suc.frequency.events import Event, events_of, island_for, limits_on
+from suc.frequency.contingencies.event import Event
+from suc.frequency.events import events_of, island_for, limits_on
 from suc.frequency.fit.boundary import Boundary
 from suc.frequency.fit.operating_range import OperatingRange, draw_rays, operating_range_of
 from suc.frequency.fit.regression import Form
@@ -103,9 +104,10 @@ class Fitter:
     def _restricts(self, family: Family, problem: Problem) -> bool:
         """Whether another event's rows always hold, and can be evaluated at this event's points."""
         other, event = self._problems[family.event], problem.event
-        loses_response = event.fault.cluster is not None
         return (
-            other.reach.loss[0] > 0 and other.event.regions == event.regions and not (event.surplus or loses_response)
+            other.reach.loss[0] > 0
+            and other.event.regions == event.regions
+            and not (event.surplus or event.loses_response)
         )
 
     def _inertia_per_mw(self, problem: Problem) -> float:

@@ -6,7 +6,9 @@ import numpy as np
 
 from suc.arrays import Array, Indices, Mask
 from suc.case.schema import Case
-from suc.frequency.events import Event, damping_rates
+from suc.frequency.contingencies.event import Event
+from suc.frequency.contingencies.unit_trip import always_on
+from suc.frequency.events import damping_rates
 from suc.frequency.simulate.dynamics import Points
 from suc.resources.clusters.settings import Cluster
 from suc.resources.offer import Offer
@@ -42,28 +44,12 @@ def operating_range_of(case: Case, profiles: Profiles, event: Event) -> Operatin
         demand = np.array([2 ** (np.floor(2 * np.log2(lowest)) / 2), 2 ** (np.ceil(2 * np.log2(highest)) / 2)])
     names = list(case.regions)
     curves = [_capability(case, names[region], demand[1, region], event.surplus) for region in event.regions]
-    fault, lost = event.fault, event.fault.inertia_lost_mws
-    if fault.cluster:
-        cluster = case.clusters[fault.cluster]
-        loss, lost = (cluster.min_stable_mw * _always_on(cluster), cluster.max_mw), cluster.inertia_mws
-        if not cluster.units:
-            loss, lost = (0, 0), 0
-    elif fault.interconnector:
-        loss = (0, case.interconnectors[fault.interconnector].import_mw)
-    elif fault.corridor:
-        limit = case.corridors[fault.corridor].limit_mw
-        loss = (0, float(demand[1].sum()) if limit is None else limit)
-    else:
-        loss = (fault.loss_mw or 0, fault.loss_mw or 0)
+    loss, lost = event.size_range(case, float(demand[1].sum())), event.inertia_lost_mws(case)
     damping = (demand * damping_rates(case))[:, event.regions]
     inertia, response = map(list, zip(*curves, strict=True))
     least = (case.security.min_inertia_mws or 0) if len(event.regions) == len(names) else 0
     least = least if least <= sum(curve[-1] for curve in inertia) else 0
     return OperatingRange(inertia, response, damping, loss, lost, event.regions.index(event.region), least)
-
-
-def _always_on(cluster: Cluster) -> bool:
-    return cluster.must_run and cluster.available_units is None
 
 
 def _capability(case: Case, region: str, demand: float, downward: bool) -> tuple[Array, Array]:
@@ -84,7 +70,7 @@ def _capability(case: Case, region: str, demand: float, downward: bool) -> tuple
             extra += getattr(provider, "inertia_s", 0) * getattr(provider, "power_mw", 0)
             continue
         most = provider.units * np.minimum(most, provider.pfr_slope * (provider.max_mw - provider.min_stable_mw))
-        if _always_on(provider) or not provider.units * provider.inertia_mws:
+        if always_on(provider) or not provider.units * provider.inertia_mws:
             floor, free = floor + provider.units * provider.inertia_mws, free + most
         else:
             optional.append([provider.units * provider.inertia_mws, *most])

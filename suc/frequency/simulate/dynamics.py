@@ -47,7 +47,7 @@ class Points(NamedTuple):
         return Points(*(part.sum(axis=-1, keepdims=True) for part in self))
 
 
-class Outcome(NamedTuple):
+class FaultOutcome(NamedTuple):
     """Depths and falls, all positive. They are infinite where nothing stops the fall."""
 
     nadir: Array
@@ -79,7 +79,7 @@ def delivered(service: Service, time_s: float) -> float:
     return min(1.0, (time_s - service.delay_s) / span) if span > 0 else 1.0
 
 
-def simulate(island: Island, points: Points) -> Outcome:
+def simulate(island: Island, points: Points) -> FaultOutcome:
     """Simulate each point's fault. A point with no loss has no fault."""
     nadir, rocof = np.zeros_like(points.inertia), np.zeros_like(points.inertia)
     for members, group, modes in _groups(island, points):
@@ -100,7 +100,7 @@ def simulate(island: Island, points: Points) -> Outcome:
     deficit = loss - points.response.sum(axis=(1, 2))
     uncovered = deficit > 1e-7 * loss
     qss = np.where(uncovered, np.where(damping > 0, deficit / np.maximum(damping, 1e-300), np.inf), 0)
-    return Outcome(np.maximum(nadir, qss[:, None]), rocof, qss)
+    return FaultOutcome(np.maximum(nadir, qss[:, None]), rocof, qss)
 
 
 def trace(island: Island, points: Points, times: Array) -> Array:

@@ -7,14 +7,12 @@ import numpy as np
 
 from suc.arrays import Array
 from suc.case.schema import Case
-from suc.frequency.events import Event, damping_rates, events_of, island_for, limits_on
-from suc.frequency.simulate.dynamics import Outcome, Points, simulate, trace
+from suc.frequency.contingencies.event import Event, Hours
+from suc.frequency.events import damping_rates, events_of, island_for, limits_on
+from suc.frequency.simulate.dynamics import FaultOutcome, Points, simulate, trace
 
 TOLERANCE = 1e-6
 """How far past a limit, in its own units, a value may be and still count as within it."""
-
-Hours = Any
-"""Arrays by the name of a result variable, with time first: a dictionary or a dataset."""
 
 _NO_LOSS_MW = 1e-4
 
@@ -43,29 +41,19 @@ class Faults:
 
     def points(self, event: Event, hours: Hours) -> Points:
         """Return what an event leaves of each hour's schedule."""
-        case, fault, direction = self.case, event.fault, "_down" if event.surplus else ""
+        case, direction = self.case, "_down" if event.surplus else ""
         inertia, response = np.array(hours["inertia"], float), np.array(hours[f"response{direction}"], float)
-        loss = np.zeros_like(inertia)
-        if fault.cluster:
-            cluster, position = case.clusters[fault.cluster], list(case.clusters).index(fault.cluster)
-            online = np.asarray(hours["units_online"])[:, position]
-            sharing = np.maximum(online, 1)
-            size = np.asarray(hours["generation"])[:, position] / sharing
-            inertia[:, event.region] -= cluster.inertia_mws * np.minimum(online, 1)
-            response[:, :, event.region] -= np.asarray(hours["provider_response"])[:, :, position] / sharing[:, None]
-        elif fault.interconnector:
-            size = np.asarray(hours["imports"])[:, list(case.interconnectors).index(fault.interconnector)]
-        elif fault.corridor:
-            size = event.flow_sign * np.asarray(hours["flow"])[:, list(case.corridors).index(fault.corridor)]
-            size = size * np.asarray(hours["credible"])[:, list(case.security.contingencies).index(event.contingency)]
-        else:
-            size = np.full(len(inertia), fault.loss_mw)
-        inertia[:, event.region] -= fault.inertia_lost_mws
+        loss, size = np.zeros_like(inertia), event.size(case, hours)
+        inertia_lost, tripped = event.casualties(case, hours)
+        inertia[:, event.region] -= inertia_lost
+        if tripped is not None:
+            held = np.asarray(hours["provider_response"])[:, :, : len(case.clusters)]
+            response[:, :, event.region] -= (held * tripped[:, None, :]).sum(axis=2)
         loss[:, event.region] = np.where(size > _NO_LOSS_MW, size, 0)
         whole = (np.where(inertia > 1e-6, inertia, 0), served_load(hours) * self._damping, response, loss)
         return Points(*(part[..., event.regions] for part in whole))
 
-    def outcomes(self, hours: Hours, uniform: bool = False) -> Iterator[tuple[int, Array, Outcome]]:
+    def outcomes(self, hours: Hours, uniform: bool = False) -> Iterator[tuple[int, Array, FaultOutcome]]:
         """Yield each event's position, loss and outcome; with `uniform`, as if its island were one region."""
         for positions in self._batches.values():
             island, batch = self._islands[positions[0]], [self.points(self.events[at], hours) for at in positions]
@@ -74,7 +62,7 @@ class Faults:
             count = len(batch[0].loss)
             for place, position in enumerate(positions):
                 share = slice(place * count, (place + 1) * count)
-                yield position, batch[place].loss.sum(axis=1), Outcome(*(part[share] for part in outcome))
+                yield position, batch[place].loss.sum(axis=1), FaultOutcome(*(part[share] for part in outcome))
 
     def results(self, hours: Hours) -> dict[str, Any]:
         """Return the result variables that come from simulation."""

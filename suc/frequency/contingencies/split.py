@@ -1,0 +1,43 @@
+"""A corridor trips and splits the system. Its flow is one island's loss and the other's surplus."""
+
+from typing import Any
+
+import numpy as np
+
+from suc.arrays import Array
+from suc.case.schema import Case
+from suc.case.security import Contingency
+from suc.frequency.contingencies.event import Event, Hours, PlannedLoss, Side
+
+
+class Split(Event):
+    @staticmethod
+    def sides(case: Case, fault: Contingency) -> list[Side]:
+        """Return a deficit and a surplus at either end."""
+        corridor = case.corridors[str(fault.corridor)]
+        ends = ((corridor.to, 1), (corridor.source, -1))
+        return [Side(end, surplus, -sign if surplus else sign) for end, sign in ends for surplus in (False, True)]
+
+    @property
+    def corridor(self) -> str:
+        return str(self.fault.corridor)
+
+    def size(self, case: Case, hours: Hours) -> Array:
+        flow = np.asarray(hours["flow"])[:, list(case.corridors).index(self.corridor)]
+        credible = np.asarray(hours["credible"])[:, list(case.security.contingencies).index(self.contingency)]
+        return self.flow_sign * flow * credible
+
+    def planned(self, case: Case, model: Any, node: int) -> PlannedLoss:
+        """Embedded generation can load a corridor beyond all the plant, so `embedded_waiver` waives that much more."""
+        waived = self.largest_mw(case) * (1 - model.credible[node, self.contingency])
+        if case.corridors[self.corridor].limit_mw is None:
+            waived += model.embedded_waiver[node, self.contingency]
+        return PlannedLoss(model.flow[node, self.corridor, self.flow_sign] - waived)
+
+    def largest_mw(self, case: Case) -> float:
+        limit = case.corridors[self.corridor].limit_mw
+        return case.capacity_mw if limit is None else limit
+
+    def size_range(self, case: Case, peak_demand_mw: float) -> tuple[float, float]:
+        limit = case.corridors[self.corridor].limit_mw
+        return 0, peak_demand_mw if limit is None else limit
