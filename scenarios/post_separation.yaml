@@ -16,10 +16,10 @@ corridors:
 
 contingency: tie
 
-limits:
-  deviation_hz: 0.3
-  qss_hz: 0.2
-  rocof_hz_per_s: null
+frequency:
+  nadir_limit_hz: 0.3
+  qss_limit_hz: 0.2
+  rocof_limit_hz_per_s: null
 
 generators:
   G11: {zone: zone1, marginal_cost: 10.00, max_mw: 100, governor_time_s: 10.0, droop_pu: 0.05}

@@ -9,7 +9,6 @@ from typing import Annotated
 import typer
 
 from suc.cli.common import CaseArgument, JsonOption, SeriesOption, SetOption, print_json
-from suc.execution.startup import start_command
 
 _DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 
@@ -35,6 +34,8 @@ def run(
 ) -> None:
     """Simulate a case hour by hour, write the result and print its summary."""
     if sys.argv[1:2] == ["run"] and "xarray" not in sys.modules:  # This process was started for this command.
+        from suc.execution.startup import start_command
+
         start_command(workers)
     from suc.case.load import load_case
     from suc.cli.summary import print_summary

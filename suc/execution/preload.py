@@ -4,5 +4,5 @@ from importlib import import_module
 
 from suc.execution.startup import load_engine
 
-load_engine(needs_dask=True)
+load_engine()
 import_module("suc.execution.workers")

@@ -18,6 +18,7 @@ import pandas as pd
 
 from suc.errors import InputError, suggest
 from suc.files.dialect import Dialect
+from suc.files.netcdf import check_netcdf
 from suc.files.text import decode, read_bytes
 
 MAX_BYTES = 200 * 2**20
@@ -78,6 +79,7 @@ def read_grids(path: Path, names: Sequence[str], dialect: Dialect) -> list[Grid]
         with damage_refused(path, "a Parquet file"):
             return [_named(path, _parquet(path))]
     if content.startswith((b"\x89HDF", b"CDF\x01", b"CDF\x02", b"CDF\x05")):
+        check_netcdf(path)
         with damage_refused(path, "a netCDF file"):
             return [_named(path, _netcdf(path))]
     if content.startswith(b"\xd0\xcf\x11\xe0"):

@@ -8,6 +8,8 @@ from typing import Any
 
 _STEP_S = 2.0
 """The processor time allowed for opening a file or reading a variable, beside a microsecond for each value."""
+_MOST_VALUES = 1e8
+"""A larger variable could fill the memory, so it is left for its reader to refuse or to pass over."""
 
 
 def _allow(seconds: float) -> None:
@@ -37,9 +39,10 @@ def main() -> None:
             file.set_auto_maskandscale(False)
             _read(file)
             for variable in file.variables.values():
-                _allow(_STEP_S + 1e-6 * min(float(variable.size), 1e8))
+                _allow(_STEP_S + 1e-6 * min(float(variable.size), _MOST_VALUES))
                 _read(variable)
-                variable[...]
+                if variable.size <= _MOST_VALUES:
+                    variable[...]
         _allow(0)
         print("read", flush=True)
 

@@ -1,7 +1,7 @@
-"""The one place that calls HiGHS for the unit commitment. It checks every status, since HiGHS raises nothing."""
+"""The one place that calls highspy, for runs and studies alike. It checks every status, since HiGHS raises nothing."""
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import highspy
 import numpy as np
@@ -19,6 +19,11 @@ _STOPPED = (
     _Status.kIterationLimit,
     _Status.kObjectiveTarget,
 )
+_ENDINGS: dict[Any, Literal["optimal", "time_limit", "infeasible"]] = {
+    _Status.kOptimal: "optimal",
+    _Status.kTimeLimit: "time_limit",
+    _Status.kInfeasible: "infeasible",
+}
 _WARM = {"presolve": "off", "simplex_dual_edge_weight_strategy": 1, "dual_simplex_cost_perturbation_multiplier": 1e-4}
 """Devex weights cost nothing to set up, and the usual perturbation would swamp the tie-breaking costs."""
 _COLD_FALLBACKS: tuple[dict[str, Any], ...] = ({"presolve": "off"}, {"presolve": "on"}, {"solver": "ipm"})
@@ -129,18 +134,49 @@ def branch_and_cut(
         lp = Lp(rows)
         lp.load(instance)
         return lp.solve()
+    ending = solve_cold(rows, instance, integer, options, None if start is None else (np.arange(len(start)), start))
+    if ending.solution is None:
+        raise SolverFault(f"HiGHS ended with the status '{ending.words}' and no schedule")
+    return ending.solution
+
+
+class Ending(NamedTuple):
+    """How a cold solve ended."""
+
+    status: Literal["optimal", "time_limit", "infeasible", "other"]
+    words: str
+    """The status as HiGHS puts it."""
+    solution: Solution | None = None
+    row_duals: Array | None = None
+    """Of a linear programme's optimum."""
+
+
+def solve_cold(
+    rows: sparse.csr_array,
+    instance: Instance,
+    integer: Mask,
+    options: Mapping[str, Any],
+    start: tuple[Indices, Array] | None = None,
+) -> Ending:
+    """Minimise once, from nothing or from `start`: some columns and their values, which HiGHS tries to complete."""
+    whole, seconds = bool(integer.any()), options.get("time_limit", np.inf)
     for fallback in ({}, {"presolve": "off"}):  # Presolve can report a false infeasibility.
-        highs = _new(rows, instance, {**options, **fallback}, integer)
-        if start is not None:
-            _check(highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start))
+        highs = _new(rows, instance, {**options, **fallback, "time_limit": seconds}, integer if whole else None)
+        if whole and start is not None and len(start[0]):
+            _check(highs.setSolution(len(start[0]), start[0].astype(np.int32), start[1]))
         failed, status, info = highs.run() == highspy.HighsStatus.kError, highs.getModelStatus(), highs.getInfo()
-        if not failed and status in _STOPPED and info.primal_solution_status == highspy.kSolutionStatusFeasible:
-            columns = np.array(highs.getSolution().col_value)
-            if np.isfinite(info.objective_function_value + columns.sum()):
-                return Solution(columns, info.objective_function_value, info.mip_dual_bound)
+        ending = Ending(_ENDINGS.get(status, "other"), highs.modelStatusToString(status))
+        feasible = info.primal_solution_status == highspy.kSolutionStatusFeasible
+        if not failed and (status in _STOPPED and feasible if whole else status == _Status.kOptimal):
+            found, objective = highs.getSolution(), info.objective_function_value
+            solution = Solution(np.array(found.col_value), objective, info.mip_dual_bound if whole else objective)
+            if np.isfinite(objective + solution.columns.sum()):
+                duals = np.array(found.row_dual) if found.dual_valid else None
+                return ending._replace(solution=solution, row_duals=duals)
         if status == _Status.kTimeLimit:
             break
-    raise SolverFault(f"HiGHS ended with the status '{highs.modelStatusToString(status)}' and no schedule")
+        seconds = max(seconds - highs.getRunTime(), 0.0)
+    return ending
 
 
 def _new(rows: sparse.csr_array, instance: Instance, options: Mapping[str, Any], integer: Mask | None = None) -> Any:
@@ -158,13 +194,13 @@ def _new(rows: sparse.csr_array, instance: Instance, options: Mapping[str, Any],
     lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = columns.indptr, columns.indices, columns.data
     if integer is not None:
         lp.integrality_ = [highspy.HighsVarType(int(flag)) for flag in integer]
-    _check(highs.passModel(lp))
+    _check(highs.passModel(lp), "the model; look for values that are not finite or are very large")
     return highs
 
 
 def _configure(highs: Any, options: Mapping[str, Any]) -> None:
     for name, value in options.items():
-        _check(highs.setOptionValue(name, value))
+        _check(highs.setOptionValue(name, value), f"the option {name}")
 
 
 def refuse_nan(instance: Instance) -> None:
@@ -172,6 +208,6 @@ def refuse_nan(instance: Instance) -> None:
         raise SolverFault("an input of the hour is not a finite number")
 
 
-def _check(status: Any) -> None:
+def _check(status: Any, what: str = "a change to the model") -> None:
     if status == highspy.HighsStatus.kError:
-        raise SolverFault("HiGHS rejected a change to the model")
+        raise SolverFault(f"HiGHS rejected {what}")

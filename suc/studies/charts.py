@@ -1,4 +1,4 @@
-"""The look of the response plots of `suc separate` and `suc dispatch`, and their writing."""
+"""Lay out and write the studies' plots, in the colours of `suc.plot.style`."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,11 +12,12 @@ from matplotlib.rcsetup import cycler
 
 from suc.errors import InputError
 from suc.files.output import atomic, check_output
+from suc.plot.style import GREY, line_style
 
-_OKABE_ITO = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]
 _FORMATS = (".png", ".svg", ".pdf")
 _LEGEND_ENTRIES = 14
-LIMIT: dict[str, Any] = {"color": "0.35", "linestyle": ":", "linewidth": 1.2}
+_LOOKS = 24
+LIMIT: dict[str, Any] = {"color": GREY, "linestyle": ":", "linewidth": 1.2}
 
 
 def check_chart(path: Path, force: bool) -> None:
@@ -29,7 +30,8 @@ def check_chart(path: Path, force: bool) -> None:
 @contextmanager
 def chart(path: Path, width_in: float, height_in: float) -> Iterator[Figure]:
     """Yield a figure in which names are plain text, and then write it."""
-    lines = cycler(linestyle=["-", "--", "-."]) * cycler(color=_OKABE_ITO)
+    looks = [line_style(position) for position in range(_LOOKS)]
+    lines = cycler(**{key: [look[key] for look in looks] for key in looks[0]})
     with rc_context({"text.parse_math": False, "axes.prop_cycle": lines, "axes.formatter.useoffset": False}):
         figure = Figure(figsize=(width_in, height_in), layout="constrained")
         yield figure

@@ -90,3 +90,10 @@ for path in sys.argv[1:]:
     command = [sys.executable, "-c", script, tmp_path / "old.nc", FORMAT_1 / "result.nc"]
     printed = subprocess.run(command, capture_output=True, text=True, timeout=120, check=True).stdout
     assert printed.splitlines() == [f"{tmp_path / 'old.nc'}: not a netCDF file, or a damaged one", "24"]
+
+
+@pytest.mark.parametrize("command", ["check gb2030 --series {0}/in.nc", "import pypsa {0}/in.nc -o {0}/case"])
+def test_a_series_and_a_pypsa_network_are_checked_before_the_library_reads_them(command, content, tmp_path, cli):
+    (tmp_path / "in.nc").write_bytes(content.replace(np.float64(420).tobytes(), np.float64(421).tobytes()))
+    outcome = cli(*(word.format(tmp_path) for word in command.split()))
+    assert (outcome.status, "do not match the checksum" in outcome.err) == (2, True)

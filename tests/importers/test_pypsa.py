@@ -120,7 +120,7 @@ def test_bad_networks_write_no_case(cli, tmp_path):
     xr.Dataset({"a": 1}).to_netcdf(tmp_path / "other.nc", engine="netcdf4")
     write(tmp_path / "large.nc", {"buses": pd.DataFrame(index=[f"bus {number}" for number in range(21)])})
     write(tmp_path / "uneven.nc", times=pd.to_datetime(["2030-01-14", "2030-01-15", "2030-01-17", "2030-01-18"]))
-    causes = {"text": "cannot read", "other": "not a PyPSA", "large": "21 electrical buses", "uneven": "equal steps"}
+    causes = {"text": "not a netCDF", "other": "not a PyPSA", "large": "21 electrical buses", "uneven": "equal steps"}
     for name, cause in (causes | {"absent": "no such file"}).items():
         outcome = cli("import", "pypsa", tmp_path / f"{name}.nc", "-o", tmp_path / "case")
         assert outcome.status == 2

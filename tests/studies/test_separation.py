@@ -198,7 +198,7 @@ NO_GOVERNORS = [f"generators.{name}.online=false" for name in ("G21", "G22", "G2
         (
             ["zones.zone2.demand_mw=1550"],
             1,
-            "zone2 needs a flow of 140 MW on tie, but limits.qss_hz in zone1 allows 98.0",
+            "zone2 needs a flow of 140 MW on tie, but frequency.qss_limit_hz in zone1 allows 98.0",
         ),
     ],
 )
@@ -212,3 +212,50 @@ def test_clear_messages(cli, changes, status, message):
 def test_an_import_that_governors_cannot_replace_is_infeasible():
     with pytest.raises(RunError, match="none leaves the governors room"):
         outcome.separate(load_study(EXAMPLE, {"zones.zone2.demand_mw": 1450}))
+
+
+TWO_ZONES = """
+zones:
+  north: {{demand_mw: 300, {}}}
+  south: {{demand_mw: 500, inertia_s: 60}}
+corridors: {{link: {{from: north, to: south}}}}
+contingency: link
+generators:
+  hydro: {{zone: north, marginal_cost: 5, max_mw: 800, governor_time_s: 6, {}}}
+  gas: {{zone: south, marginal_cost: 60, max_mw: 600, governor_time_s: 3, {}}}
+{}
+"""
+PER_UNIT = "inertia_s: 40, damping_pu: 3", "droop_pu: 0.005", "droop_pu: 0.01", "limits: {deviation_hz: 0.8, qss_hz: 1}"
+AS_IN_DISPATCH = (
+    "inertia_mws: 4000, damping_pct_per_hz: 2",
+    "droop_pct: 4",
+    "droop_pct: 5, rated_mva: 500",
+    "frequency: {nadir_limit_hz: 0.8, qss_limit_hz: 1}",
+)
+
+
+@pytest.mark.parametrize("spelling", [PER_UNIT, AS_IN_DISPATCH])
+@pytest.mark.parametrize("key", ["limits.qss_hz", "frequency.qss_limit_hz"])
+def test_both_spellings_mean_the_same_in_a_file_and_in_an_override(tmp_path, spelling, key):
+    (path := tmp_path / "link.yaml").write_text(TWO_ZONES.format(*spelling))
+    found = outcome.separate(load_study(path, {key: 0.1}))
+    north, south = (island.swing for island in found.islands)
+    assert (north.inertia_mws, north.damping_mw_per_hz, *north.gain_mw_per_hz) == pytest.approx((4000, 6, 400))
+    assert (south.stiffness_mw_per_hz, found.study.limits.deviation_hz) == pytest.approx((200, 0.8))
+    assert found.secured.clearing.flows_mw["link"] == pytest.approx(0.1 * 200)
+
+
+@pytest.mark.parametrize(
+    ("part", "extra", "message"),
+    [
+        (0, ", inertia_s: 40", "zones.north.inertia_mws and inertia_s say the same"),
+        (0, ", damping_pu: 0", "zones.north.damping_pct_per_hz and damping_pu say the same"),
+        (1, ", droop_pu: 1", "generators.hydro.droop_pct and droop_pu say the same"),
+        (3, "\nlimits: {qss_hz: 1}", "frequency and limits are two spellings of one setting"),
+    ],
+)
+def test_one_setting_in_two_spellings_is_refused(cli, tmp_path, part, extra, message):
+    parts = [text + extra * (place == part) for place, text in enumerate(AS_IN_DISPATCH)]
+    (path := tmp_path / "link.yaml").write_text(TWO_ZONES.format(*parts))
+    result = cli("separate", path)
+    assert (result.status, message in result.err) == (2, True)

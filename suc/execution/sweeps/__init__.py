@@ -1,1 +1,1 @@
-"""Studies: many independent runs of a case on dask, and their results as one dataset."""
+"""Sweeps: many independent runs of a case on dask, and their results as one dataset."""

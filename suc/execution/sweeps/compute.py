@@ -14,7 +14,7 @@ from distributed import Client, Future, KilledWorker, get_worker
 from suc.errors import InputError, RunError
 from suc.execution.sweeps.folder import save
 from suc.execution.sweeps.jobs import Job, code_digest
-from suc.execution.sweeps.sweep_progress import Board
+from suc.execution.sweeps.sweep_progress import SweepProgress
 from suc.frequency.limits import Limits, fit_limits
 from suc.rolling.inputs import Inputs
 from suc.rolling.loop import simulate_hours
@@ -47,8 +47,8 @@ class Dispatcher:
     With more, a cluster that grows with its queue sees one.
     """
 
-    def __init__(self, client: Client, jobs: Sequence[Job], board: Board, depth: int) -> None:
-        self._client, self._board, self._depth = client, board, depth
+    def __init__(self, client: Client, jobs: Sequence[Job], progress: SweepProgress, depth: int) -> None:
+        self._client, self._progress, self._depth = client, progress, depth
         self._waiting = list(jobs)
         self._fitting: dict[Future, str] = {}
         self._running: dict[Future, Job] = {}
@@ -57,14 +57,14 @@ class Dispatcher:
         self._threads, self._counted = -1, 0.0
 
     def run(self) -> None:
-        """Return once every job has been saved or has failed. The board knows which."""
+        """Return once every job has been saved or has failed. The progress says which."""
         self._client.subscribe_topic(
-            self._topic, lambda event: self._board.advance(event[1]["digest"], event[1]["done"])
+            self._topic, lambda event: self._progress.advance(event[1]["digest"], event[1]["done"])
         )
         while self._waiting or self._running:
             if self._client.status != "running":
                 for job in [*self._running.values(), *self._waiting]:
-                    self._board.fail(job, "the connection to the scheduler was lost")
+                    self._progress.fail(job, "the connection to the scheduler was lost")
                 return
             self._hand_out()
             time.sleep(POLL_S)
@@ -88,7 +88,7 @@ class Dispatcher:
                     self._fitting[self._submit(fit_limits, inputs.case, inputs.profiles)] = job.fit_key
             except Exception as error:
                 self._waiting.remove(job)
-                self._board.fail(job, _explain(error))
+                self._progress.fail(job, _explain(error))
 
     def _count_threads(self) -> int:
         if time.monotonic() >= self._counted + REPORT_S:
@@ -113,7 +113,7 @@ class Dispatcher:
         except Exception as error:
             for job in [job for job in self._waiting if job.fit_key == key]:
                 self._waiting.remove(job)
-                self._board.fail(job, _explain(error))
+                self._progress.fail(job, _explain(error))
 
     def _take_result(self, future: Future) -> None:
         job = self._running.pop(future)
@@ -122,9 +122,9 @@ class Dispatcher:
             for run in job.runs:
                 save(results, run, job.digest)
         except Exception as error:  # Whatever ends one run must not end the others.
-            self._board.fail(job, _explain(error))
+            self._progress.fail(job, _explain(error))
         else:
-            self._board.finish(job, results)
+            self._progress.finish(job, results)
 
 
 def _explain(error: Exception) -> str:

@@ -15,7 +15,7 @@ from suc.execution.sweeps.collect import combine
 from suc.execution.sweeps.compute import Dispatcher
 from suc.execution.sweeps.jobs import plan_jobs, reuse_results
 from suc.execution.sweeps.study import Run, load_study
-from suc.execution.sweeps.sweep_progress import Board
+from suc.execution.sweeps.sweep_progress import SweepProgress
 from suc.rolling.inputs import Start
 
 log = logging.getLogger("suc")
@@ -75,11 +75,11 @@ def complete_runs(
         log.info(f"{len(runs) - sum(len(job.runs) for job in jobs)} of {len(runs)} runs are up to date")
     if not jobs:
         return
-    with dask_client(min(workers or CPU_COUNT, len(jobs)), scheduler) as client, Board(jobs, progress) as board:
-        Dispatcher(client, jobs, board, depth=1 if scheduler is None else 2).run()
+    with dask_client(min(workers or CPU_COUNT, len(jobs)), scheduler) as client, SweepProgress(jobs, progress) as tally:
+        Dispatcher(client, jobs, tally, depth=1 if scheduler is None else 2).run()
     lines = [
         f"{run.name}: {cause}{f' ({run.path} still holds an earlier result)' if run.path.exists() else ''}"
-        for job, cause in board.failures.items()
+        for job, cause in tally.failures.items()
         for run in job.runs
     ]
     if lines:

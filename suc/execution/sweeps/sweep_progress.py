@@ -15,7 +15,7 @@ from suc.execution.sweeps.jobs import Job
 log = logging.getLogger("suc")
 
 
-class Board:
+class SweepProgress:
     """A bar for each run under way, on a terminal; elsewhere a line now and then. Every run's end gets a line."""
 
     def __init__(self, jobs: Sequence[Job], shown: bool) -> None:

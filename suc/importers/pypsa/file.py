@@ -13,6 +13,7 @@ import pandas as pd
 
 from suc.errors import InputError
 from suc.files.formats import damage_refused
+from suc.files.netcdf import check_netcdf
 from suc.importers.pypsa.attributes import IMMATERIAL, IMMATERIAL_KINDS, KINDS, RESULTS, default_of
 from suc.importers.pypsa.clock import Clock
 
@@ -89,6 +90,7 @@ class NetworkFile:
         self.path = path
         if not path.is_file():
             raise InputError(f"{path}: no such file; name a netCDF file written by PyPSA's export_to_netcdf")
+        check_netcdf(path)
         with damage_refused(path, "a PyPSA netCDF file"), xr.open_dataset(path, engine="netcdf4") as data:
             if sum(part.size for part in data.variables.values()) > MAX_VALUES:
                 raise InputError(f"{path}: the network has more than the limit of {MAX_VALUES:,} values")

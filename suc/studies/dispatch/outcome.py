@@ -25,7 +25,7 @@ class Fault:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class DispatchOutcome:
     system: System
     schedule: Schedule
     faults: list[Fault]
@@ -45,11 +45,11 @@ class Outcome:
         return max(self.faults, key=lambda fault: round(fault.values["nadir_hz"], 3), default=None)
 
 
-def dispatch(system: System) -> Outcome:
+def dispatch(system: System) -> DispatchOutcome:
     return check(system, Scheduler(system).run())
 
 
-def check(system: System, schedule: Schedule) -> Outcome:
+def check(system: System, schedule: Schedule) -> DispatchOutcome:
     faults, breaches = [], []
     for period, point, states in zip(system.periods, schedule.points, schedule.states, strict=True):
         faults += [_simulate(system, period, point, trip) for trip in period.trips]
@@ -57,7 +57,7 @@ def check(system: System, schedule: Schedule) -> Outcome:
             breaches.append(f"in {period.name}, generation differs from demand and losses by {-missing:+.1f} MW")
         for outage, state in states.items():
             breaches += [f"{describe_state(period, outage)}, {breach}" for breach in state.breaches]
-    return Outcome(system, schedule, faults, breaches)
+    return DispatchOutcome(system, schedule, faults, breaches)
 
 
 def _simulate(system: System, period: Period, point: Point, trip: Trip) -> Fault:
@@ -89,7 +89,7 @@ def cost_of(system: System, period: Period, point: Point) -> float:
     return float(hourly) * system.study.period_h
 
 
-def describe(outcome: Outcome) -> dict[str, Any]:
+def describe(outcome: DispatchOutcome) -> dict[str, Any]:
     """Return one case's part of the document that `--json` prints."""
     system, schedule = outcome.system, outcome.schedule
     periods = {
@@ -105,7 +105,7 @@ def describe(outcome: Outcome) -> dict[str, Any]:
     }
 
 
-def _period(outcome: Outcome, period: Period, point: Point, states: dict[str, State]) -> dict[str, Any]:
+def _period(outcome: DispatchOutcome, period: Period, point: Point, states: dict[str, State]) -> dict[str, Any]:
     system = outcome.system
     low, high = system.reactive_range(period)
     simulated = {f"generator {fault.trip.name}": fault.values for fault in outcome.faults if fault.period is period}

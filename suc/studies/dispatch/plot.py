@@ -5,13 +5,13 @@ from pathlib import Path
 from matplotlib.axes import Axes
 
 from suc.studies.charts import LIMIT, chart, finish
-from suc.studies.dispatch.outcome import Fault, Outcome
+from suc.studies.dispatch.outcome import DispatchOutcome, Fault
 from suc.studies.network.transient import Trace, simulate
 
 _UNTIL_S = 30
 
 
-def plot(outcomes: dict[str, Outcome], path: Path) -> None:
+def plot(outcomes: dict[str, DispatchOutcome], path: Path) -> None:
     with chart(path, 12, 10) as figure:
         top, middle, bottom = figure.subplots(3)
         deepest = {name: outcome.deepest for name, outcome in outcomes.items() if outcome.deepest}
@@ -38,7 +38,7 @@ def _title(fault: Fault) -> str:
     return f"{fault.trip.name} in {fault.period.name}, {fault.values['loss_mw']:.0f} MW"
 
 
-def _nadirs(axes: Axes, case: str, outcome: Outcome) -> None:
+def _nadirs(axes: Axes, case: str, outcome: DispatchOutcome) -> None:
     study = outcome.system.study
     names = list(dict.fromkeys(f.trip.name for f in sorted(outcome.faults, key=lambda f: -f.values["nadir_hz"])))
     for order, period in enumerate(outcome.system.periods):

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.linalg import block_diag, expm
 
 from suc.studies.dispatch.study import Frequency
-from suc.studies.network.governors import Swing, march
+from suc.studies.network.governors import Swing, from_rest
 from suc.studies.network.transient import Relief
 
 _TIME_CONSTANTS = 9
@@ -42,16 +42,17 @@ class Response:
         step = max(stepping.step_s or suited, span / _MOST_STEPS)
         steps = int(span / step) + 1
 
-        def from_rest(matrix: np.ndarray, steady: np.ndarray) -> np.ndarray:
-            return np.vstack([steady + march(stepping.transition(matrix * step), -steady, steps), steady]).T
+        def sampled(matrix: np.ndarray, steady: np.ndarray) -> np.ndarray:
+            _, offsets = from_rest(matrix, steady, [(step, steps)], stepping.transition)
+            return np.vstack([steady + offsets, steady]).T
 
         self.relief, self.times = relief, np.append(step * np.arange(steps + 1), 1e9)
-        self.per_mw = from_rest(swing.matrix(), swing.steady())
+        self.per_mw = sampled(swing.matrix(), swing.steady())
         self.per_mw_released = -self.per_mw
         if relief.power_mw and relief.time_s:
             lagged = block_diag(swing.matrix(), -1 / relief.time_s)
             lagged[0, -1] = -swing.initial_slope
-            self.per_mw_released = from_rest(lagged, np.append(-swing.steady(), 1))[:-1]
+            self.per_mw_released = sampled(lagged, np.append(-swing.steady(), 1))[:-1]
         self._deepest = np.maximum.accumulate(-self.per_mw[0])
         self.triggering_loss_mw = relief.trigger_hz / self._deepest[-1] if relief.power_mw else np.inf
 

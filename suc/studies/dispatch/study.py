@@ -12,41 +12,28 @@ from suc.files.documents import read_document
 from suc.files.settings import Settings
 from suc.files.values import Amount, Name, Positive, PositiveSeconds, Seconds
 from suc.resources.smart_loads.settings import SmartLoad
-from suc.studies.settings import StudyFile, with_overrides
+from suc.studies.settings import Governed, Percent, StudyFile, with_overrides
 
 BASE = "base"
 
-Percent = Annotated[float, Field(ge=0, le=100)]
 Group = Annotated[list[Name], Field(min_length=1), BeforeValidator(lambda one: one if isinstance(one, list) else [one])]
 
 
-class Generator(Settings):
+class Generator(Governed):
     row: Annotated[int, Field(ge=1)]
     """Its row in the network's generator table, from 1, which gives its bus, cost and reactive limits."""
     min_mw: Amount | None = None
     """`null` is the network's value."""
     max_mw: Positive | None = None
     """`null` is the network's value."""
-    rated_mva: Positive | None = None
-    """The base of its inertia and droop. `null` is `max_mw`."""
     inertia_s: Seconds = 0
-    """0 for non-synchronous plant."""
-    droop_pct: Annotated[float, Field(ge=0.01, le=1000)] | None = None
-    """The fall of frequency that calls for its whole rating. `null` is no governor."""
-    governor_time_s: PositiveSeconds | None = None
-    """The time constant of its governor and turbine."""
+    """On `rated_mva`; 0 for non-synchronous plant."""
     ramp_mw_per_h: Amount | None = None
     """Up and down."""
     initial_mw: Amount | None = None
     """Its output before the first period. With `null`, the first period has no ramp limit."""
     offline_in: list[Name] = Field(default=[])
     """The periods in which it is not committed."""
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        if self.droop_pct and not self.governor_time_s:
-            raise ValueError("governor_time_s is required with droop_pct")
-        return self
 
 
 class Frequency(Settings):

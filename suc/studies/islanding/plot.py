@@ -5,12 +5,13 @@ from pathlib import Path
 import numpy as np
 from matplotlib.collections import LineCollection
 
+from suc.plot.style import ORANGE, SKY, VERMILION, tint
 from suc.studies.charts import chart
 from suc.studies.islanding.split import Split
 from suc.studies.network.grid import Grid, require
 
-_COLOURS = ("#F5B98A", "#A9D3EE")
-_ALARM = "#B3261E"
+_COLOURS = (tint(ORANGE, 0.45), tint(SKY, 0.5))
+_ALARM = VERMILION
 
 
 def layout(grid: Grid) -> np.ndarray:

@@ -18,7 +18,7 @@ from suc.studies.islanding.model import build_model, switches
 from suc.studies.islanding.problem import Problem
 from suc.studies.islanding.split import Split, describe, read_split
 from suc.studies.network.flow import above_pieces, exact_start, loose_lines, make_exact
-from suc.studies.network.solver import Outcome, solve
+from suc.studies.network.solver import SolveOutcome, solve
 
 _GUESS_SHARE = 0.3  # of the time limit, at most, for a first solution
 _SEARCH_SHARE = 0.75  # of the time left; the rest is for another try, or for making the cosines exact
@@ -166,7 +166,7 @@ def _settle(model: pyo.ConcreteModel, best: _Candidate, deadline: float) -> tupl
     return exact or split, exact is not None
 
 
-def _failure(problem: Problem, outcome: Outcome) -> str:
+def _failure(problem: Problem, outcome: SolveOutcome) -> str:
     request = problem.request
     if outcome.status == "time_limit":
         return f"no split was found in {request.time_limit_s:g} s; allow more with --time-limit-s"

@@ -2,9 +2,14 @@
 
     (2 H / f0) df/dt = −loss + Σ p_j − D f          T_j dp_j/dt = −gain_j f − p_j
 
-It is linear, so everything here is per MW of loss and comes from the matrix exponential.
+It is linear, so everything here is per MW of loss and comes from the matrix exponential. `from_rest` is the one
+solution from which the studies take their constraints; `transient` checks them.
+
+`suc.frequency.simulate` cannot stand in for it. That gives the extremes of regional frequencies, for many hours at
+once, from the response that is held in MW. A study's rows need each governor's own power, unlimited and per MW lost.
 """
 
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -33,7 +38,7 @@ class Swing:
 
     def __post_init__(self) -> None:
         if self.inertia_mws <= 0:
-            raise InputError(f"{self.name} has no inertia, so its frequency would change at once; give it inertia_s")
+            raise InputError(f"{self.name} has no inertia, so its frequency would change at once; give it some")
         if self.stiffness_mw_per_hz <= 0:
             raise InputError(
                 f"{self.name} has no governor and no load damping, so its frequency would never settle; give it either"
@@ -88,13 +93,25 @@ class Excursion:
     """The furthest that it swings to the other side of where it started; mostly zero."""
 
 
-def march(transition: np.ndarray, start: np.ndarray, steps: int) -> np.ndarray:
-    """Return `start` and its next `steps` images under `transition`, one to a row."""
-    states = start[None, :]
-    while len(states) <= steps:
-        states = np.vstack([states, states[: steps + 1 - len(states)] @ transition.T])
-        transition = transition @ transition
-    return states
+def from_rest(
+    matrix: np.ndarray,
+    steady: np.ndarray,
+    spans: Iterable[tuple[float, int]],
+    transition: Callable[[np.ndarray], np.ndarray] = expm,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Solve dx/dt = matrix (x − steady) from x = 0. Return the times, and x − steady with a row for each.
+
+    Each span is a step in seconds and a count of steps. `transition` turns the matrix, times the step, into one step.
+    """
+    times, offsets = [np.zeros(1)], [-steady[None, :]]
+    for step_s, steps in spans:
+        states, leap = offsets[-1][-1:], transition(matrix * step_s)
+        while len(states) <= steps:
+            states = np.vstack([states, states[: steps + 1 - len(states)] @ leap.T])
+            leap = leap @ leap
+        times.append(times[-1][-1] + step_s * np.arange(1, steps + 1))
+        offsets.append(states[1:])
+    return np.concatenate(times), np.vstack(offsets)
 
 
 def excursions(swing: Swing) -> list[Excursion]:
@@ -103,7 +120,7 @@ def excursions(swing: Swing) -> list[Excursion]:
     Every turning point is compared until every mode has died out, because the first need not be the furthest.
     """
     steady, matrix = swing.steady(), swing.matrix()
-    times, offsets = _sample(swing)
+    times, offsets = from_rest(matrix, steady, _spans(swing.modes()))
     slopes = offsets @ matrix.T
     found = []
     for offset, slope, final in zip(offsets.T, slopes.T, steady.tolist(), strict=True):
@@ -117,14 +134,10 @@ def excursions(swing: Swing) -> list[Excursion]:
     return found
 
 
-def _sample(swing: Swing) -> tuple[np.ndarray, np.ndarray]:
-    """Return times and the state's distance from its steady value, in steps that suit the fastest mode still alive."""
-    matrix, modes = swing.matrix(), swing.modes()
-    times, offsets = [np.zeros(1)], [-swing.steady()[None, :]]
+def _spans(modes: np.ndarray) -> Iterator[tuple[float, int]]:
+    """Yield spans that double in length, in steps that suit the fastest mode still alive."""
     start, end = 0.0, 1 / abs(modes).max()
     while (alive := modes[-modes.real * start < _SPENT]).size:
         steps = int(np.ceil((end - start) * abs(alive).max() / _RADIANS_PER_STEP))
-        times.append(np.linspace(start, end, steps + 1)[1:])
-        offsets.append(march(expm(matrix * (end - start) / steps), offsets[-1][-1], steps)[1:])
+        yield (end - start) / steps, steps
         start, end = end, 2 * end
-    return np.concatenate(times), np.vstack(offsets)

@@ -1,4 +1,8 @@
-"""Simulate a loss of power by numerical integration: a check that uses none of the coefficients in the constraints."""
+"""Simulate a loss of power by numerical integration, to check a study's dispatch.
+
+It restates the equations of `governors` on purpose. A check that shared their matrix or its solution would share
+their mistakes.
+"""
 
 from dataclasses import dataclass
 

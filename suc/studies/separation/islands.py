@@ -7,7 +7,7 @@ from scipy.sparse.csgraph import connected_components
 
 from suc.errors import InputError
 from suc.studies.network.governors import Excursion, Swing, excursions
-from suc.studies.separation.study import Study
+from suc.studies.separation.study import Generator, Study
 
 
 @dataclass(frozen=True)
@@ -48,21 +48,30 @@ def split(study: Study) -> list[Island]:
     ]
 
 
+def _gain_mw_per_hz(study: Study, unit: Generator) -> float:
+    if unit.droop_pct:
+        return (unit.rated_mva or unit.max_mw) / study.nominal_hz / (unit.droop_pct / 100)
+    return study.base_mva / study.nominal_hz / unit.droop_pu if unit.droop_pu else 0.0
+
+
 def _island(study: Study, zones: tuple[str, ...], import_sign: int) -> Island:
+    base, hz, members = study.base_mva, study.nominal_hz, [study.zones[zone] for zone in zones]
     governors = {
-        name: (unit.droop_pu, unit.governor_time_s)
+        name: (gain, unit.governor_time_s)
         for name, unit in study.generators.items()
-        if unit.zone in zones and unit.online and unit.droop_pu
+        if unit.zone in zones and unit.online and (gain := _gain_mw_per_hz(study, unit))
     }
-    droop, time_s = np.array(list(governors.values())).reshape(-1, 2).T
-    mw_per_hz = study.base_mva / study.nominal_hz
+    gains, time_s = np.array(list(governors.values())).reshape(-1, 2).T
     swing = Swing(
         name=f"the island of {' + '.join(zones)}",
-        nominal_hz=study.nominal_hz,
-        inertia_mws=study.base_mva * sum(study.zones[zone].inertia_s for zone in zones),
-        damping_mw_per_hz=mw_per_hz * sum(study.zones[zone].damping_pu for zone in zones),
+        nominal_hz=hz,
+        inertia_mws=sum(zone.inertia_mws or base * (zone.inertia_s or 0) for zone in members),
+        damping_mw_per_hz=sum(
+            zone.demand_mw * (zone.damping_pct_per_hz or 0) / 100 or base / hz * (zone.damping_pu or 0)
+            for zone in members
+        ),
         governors=tuple(governors),
-        gain_mw_per_hz=mw_per_hz / droop,
+        gain_mw_per_hz=gains,
         time_s=time_s,
     )
     frequency, *units = excursions(swing)

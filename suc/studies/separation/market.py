@@ -4,12 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import pyomo.environ as pyo
-from pyomo.contrib.solver.common.results import SolutionStatus, TerminationCondition
-from pyomo.contrib.solver.solvers.highs import Highs
 
 from suc.errors import RunError
+from suc.studies.network.solver import solve
 from suc.studies.separation.islands import Island
-from suc.studies.separation.study import Study
+from suc.studies.separation.study import LIMIT_KEYS, Study
 
 
 @dataclass(frozen=True)
@@ -28,21 +27,13 @@ def clear(study: Study, islands: Sequence[Island] = ()) -> Clearing:
     model.secure = pyo.ConstraintList()
     for island in islands:
         _add_island(model, study, island)
-    result = Highs().solve(model, threads=1, load_solutions=False, raise_exception_on_nonoptimal_result=False)
-    if result.termination_condition in (
-        TerminationCondition.provenInfeasible,
-        TerminationCondition.infeasibleOrUnbounded,
-    ):
+    if not (solved := solve(model)).found:
         raise RunError(_why_infeasible(study, islands))
-    if result.solution_status != SolutionStatus.optimal:
-        raise RunError(f"the solver stopped without a dispatch ({result.termination_condition.name})")
-    result.solution_loader.load_vars()
-    duals = result.solution_loader.get_duals()
     return Clearing(
         cost=pyo.value(model.cost),
         dispatch={name: model.output[name].value + 0.0 for name in study.generators},
         flows_mw={name: model.flow[name].value + 0.0 for name in study.corridors},
-        prices={zone: duals[model.balance[zone]] + 0.0 for zone in study.zones},
+        prices={zone: solved.duals[model.balance[zone]] + 0.0 for zone in study.zones},
     )
 
 
@@ -98,7 +89,7 @@ def _why_infeasible(study: Study, islands: Sequence[Island]) -> str:
         if (needed := max(demand - high, low - demand)) > most:
             return (
                 f"no dispatch is secure: {island.name} needs a flow of {needed:g} MW on {study.contingency}, "
-                f"but limits.{key} in {name} allows {most:.1f} MW"
+                f"but frequency.{LIMIT_KEYS[key]} in {name} allows {most:.1f} MW"
             )
     return "no dispatch is secure: none leaves the governors room to make up for the flow that the zones need"
 

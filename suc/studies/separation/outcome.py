@@ -23,23 +23,23 @@ class Market:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class SeparationOutcome:
     study: Study
     islands: list[Island]
     unsecured: Market
     secured: Market
 
 
-def separate(study: Study) -> Outcome:
+def separate(study: Study) -> SeparationOutcome:
     islands = split(study)
     unsecured, secured = (
         Market(clearing, [simulate_split(study, island, clearing) for island in islands])
         for clearing in (clear(study), clear(study, islands))
     )
-    return Outcome(study, islands, unsecured, secured)
+    return SeparationOutcome(study, islands, unsecured, secured)
 
 
-def describe(outcome: Outcome) -> dict[str, Any]:
+def describe(outcome: SeparationOutcome) -> dict[str, Any]:
     """Return the document that `--json` prints."""
     return {
         "currency": outcome.study.currency,
@@ -68,7 +68,7 @@ def _coefficients(excursion: Excursion) -> dict[str, float | None]:
     }
 
 
-def _market(outcome: Outcome, market: Market) -> dict[str, Any]:
+def _market(outcome: SeparationOutcome, market: Market) -> dict[str, Any]:
     return {
         "cost": market.clearing.cost,
         "flow_mw": market.clearing.flows_mw[outcome.study.contingency],

@@ -3,10 +3,10 @@
 from pathlib import Path
 
 from suc.studies.charts import LIMIT, chart, finish
-from suc.studies.separation.outcome import Outcome
+from suc.studies.separation.outcome import SeparationOutcome
 
 
-def plot(outcome: Outcome, path: Path) -> None:
+def plot(outcome: SeparationOutcome, path: Path) -> None:
     study = outcome.study
     until_s = 5 * max(island.swing.time_constant_s() for island in outcome.islands)
     with chart(path, 12, 7) as figure:
