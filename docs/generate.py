@@ -8,6 +8,7 @@ from suc.case import load, schema, security, tables
 from suc.case.template import Setting, settings_of, spell
 from suc.files import documents
 from suc.files.settings import Settings
+from suc.resources.registry import KINDS
 from suc.results.variables import VARIABLES
 from suc.version import FORMAT
 
@@ -104,7 +105,7 @@ print(results["inertia"].sel(region="england").to_pandas())
 | Dimension | Labels |
 |---|---|
 | `time` | The beginning of each hour, in UTC |
-| `region`, `corridor`, `cluster`, `renewable`, `storage`, `interconnector`, `contingency` | The case's, in order |
+| `region`, {dims}, `contingency` | The case's, in order |
 | `service` | `pfr`, then the names in `security.services` |
 | `provider` | The clusters, the renewables that offer response, the storage and the smart loads |
 | `pricing` | `fixed` and `relaxed`: the commitment held as scheduled, or allowed to be fractional |
@@ -147,10 +148,13 @@ of processor time on one step. A changed number in it can be found only by [the 
 
 GROUPS = {
     "": "In every result",
-    "renewables": "With renewables",
-    "storage": "With storage",
-    "interconnectors": "With interconnectors",
-    "fuel_cost": "With a cluster's `fuel_cost`",
+    **{section: f"With {section.replace('_', ' ')}" for section in KINDS},
+    **{
+        variable.needs: f"With a {kind.dim}'s `{variable.needs.partition('.')[2]}`"
+        for kind in KINDS.values()
+        for variable in kind.variables.values()
+        if "." in variable.needs
+    },
     "splits": "With a corridor as a contingency",
     "prices": "With `prices: true`",
 }
@@ -165,7 +169,8 @@ def pages() -> dict[str, str]:
         sections="\n\n".join(_sections()),
         limits=_size_limits(),
     )
-    result = RESULT_PAGE.format(format=FORMAT, variables="\n\n".join(_variables()))
+    dims = ", ".join(f"`{kind.dim}`" for kind in KINDS.values() if kind.variables)
+    result = RESULT_PAGE.format(format=FORMAT, dims=dims, variables="\n\n".join(_variables()))
     return {"case-file.md": f"{case}\n{NOTICE}\n", "result-file.md": f"{result}\n{NOTICE}\n"}
 
 
@@ -234,7 +239,7 @@ def _size_limits() -> str:
         "Levels of nesting": documents.MAX_DEPTH,
         "Cases inherited through `extends`": load.MAX_EXTENDS,
         "Regions": schema.MAX_REGIONS,
-        "Corridors, clusters, renewables, stores, interconnectors and smart loads, each": schema.MAX_ENTRIES,
+        "Entries of each kind of resource, such as clusters or corridors": schema.MAX_ENTRIES,
         "Contingencies": security.MAX_CONTINGENCIES,
         "Services": security.MAX_SERVICES,
         "Quantiles": schema.MAX_QUANTILES,

@@ -2,33 +2,18 @@
 
 import numpy as np
 
-from suc.audit.accounts import check_costs, check_totals
-from suc.audit.commitment import check_commitment, check_ramps
-from suc.audit.dispatch import check_balance, check_output, check_storage
+from suc.audit.accounts import check_balance, check_costs, check_totals
 from suc.audit.frequency import check_least_inertia, check_limits, check_simulated, simulate
-from suc.audit.records import check_hours, check_inputs, check_numbers
-from suc.audit.response import check_response, check_storage_response
-from suc.audit.schedule import Schedule
+from suc.audit.kinds import audit_of
+from suc.audit.records import check_credible, check_hours, check_numbers
+from suc.audit.schedule import Breaches, Schedule
+from suc.audit.share import Share
 from suc.audit.verdict import Audit, Breach
+from suc.resources.registry import KINDS
 from suc.results.dataset import Results, as_results
 from suc.results.runs import planned_hours
 
 __all__ = ["Audit", "Breach", "verify"]
-
-_RULES = (
-    check_hours,
-    check_numbers,
-    check_inputs,
-    check_balance,
-    check_output,
-    check_commitment,
-    check_ramps,
-    check_response,
-    check_storage,
-    check_storage_response,
-    check_totals,
-    check_costs,
-)
 
 
 def verify(results: Results) -> Audit:
@@ -42,9 +27,21 @@ def verify(results: Results) -> Audit:
     model = schedule.case.security.model
     findings: list[Breach] = []
     with np.errstate(invalid="ignore", over="ignore"):  # A value that is not finite is a breach of its own.
-        breaches = [breach for rule in _RULES for breach in rule(schedule)]
+        breaches = list(_check_rules(schedule))
         simulated = simulate(schedule)
         breaches += check_simulated(schedule, simulated)
         (breaches if model == "regional" else findings).extend(check_limits(schedule, simulated))
         (findings if model == "none" else breaches).extend(check_least_inertia(schedule))
     return Audit(len(schedule.time), planned_hours(dataset), tuple(breaches), tuple(findings))
+
+
+def _check_rules(schedule: Schedule) -> Breaches:
+    kinds = [audit_of(section) for section in KINDS]
+    total = Share(*map(sum, zip(*(kind.share(schedule) for kind in kinds), strict=True)))
+    for rule in (check_hours, check_numbers, check_credible):
+        yield from rule(schedule)
+    yield from check_balance(schedule, total)
+    for kind in kinds:
+        yield from kind.check(schedule)
+    yield from check_totals(schedule, total)
+    yield from check_costs(schedule, total)

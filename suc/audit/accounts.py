@@ -1,39 +1,45 @@
-"""Rules on what is added up from the decisions: regional totals, emissions and costs."""
+"""Rules on what the kinds of resource add up to: the balance, regional totals, emissions and costs."""
+
+import numpy as np
 
 from suc.audit.response import DOWN, UP
 from suc.audit.schedule import Breaches, Schedule
-from suc.results.costs import offer_costs, running_costs
+from suc.audit.share import Share
+from suc.resources.registry import KINDS
+from suc.results.costs import offer_costs
 
 
-def check_totals(schedule: Schedule) -> Breaches:
-    spinning = schedule["units_online"] * schedule.setting("clusters", "inertia_mws")
+def check_balance(schedule: Schedule, total: Share) -> Breaches:
+    renewable = schedule["renewable_available"] - schedule["curtailment"]
+    surplus = total.injection + renewable + schedule["load_shed"] - schedule["overgeneration"] - schedule["demand"]
+    yield from schedule.at_most("balance", np.abs(surplus), 0, "MW", "region")
+    yield from schedule.at_most("load_shed", schedule["load_shed"], schedule["demand"].clip(0), "MW", "region")
+
+
+def check_totals(schedule: Schedule, total: Share) -> Breaches:
     totals = {
-        "inertia": schedule.by_region(spinning, "clusters")
-        + schedule.by_region(schedule["storage_inertia"], "storage"),
-        "renewable_available": schedule.by_region(schedule["plant_available"], "renewables"),
-        "curtailment": schedule.by_region(schedule["plant_curtailment"], "renewables"),
+        "inertia": total.inertia,
+        "renewable_available": total.renewable_available,
+        "curtailment": total.curtailment,
         "response": schedule.by_region(schedule[UP], "providers"),
         "response_down": schedule.by_region(schedule[DOWN], "providers"),
         "pfr": schedule.by_region(schedule[UP][:, 0], "providers"),
-        "cluster_pfr": schedule.held_by("clusters", UP)[:, 0],
     }
-    for name, total in totals.items():
-        yield from schedule.equal("total", name, total)
-    emitted = schedule["generation"] * schedule.setting("clusters", "co2_g_per_kwh") / 1000
-    yield from schedule.equal("emissions", "emissions", schedule.by_region(emitted, "clusters"))
+    for name, expected in totals.items():
+        yield from schedule.equal("total", name, expected)
+    yield from schedule.equal("emissions", "emissions", total.emissions)
 
 
-def check_costs(schedule: Schedule) -> Breaches:
+def check_costs(schedule: Schedule, total: Share) -> Breaches:
     penalties = schedule.case.penalties
     costs = {
-        "cost": running_costs(schedule).sum(axis=1)
-        + schedule["storage_discharge"] @ schedule.setting("storage", "marginal_cost")
-        + (schedule["imports"] * schedule["import_price"]).sum(axis=1),
-        "service_cost": schedule["inertia"] @ schedule.setting("regions", "inertia_cost")
+        "cost": total.cost,
+        "service_cost": total.service_cost
+        + schedule["inertia"] @ schedule.setting("regions", "inertia_cost")
         + (schedule["pfr"] + schedule["response_down"][:, 0]) @ schedule.setting("regions", "pfr_cost")
-        + sum(offer_costs(schedule, section).sum(axis=1) for section in ("clusters", "renewables", "storage"))
-        + schedule.held_by("smart_loads", UP).sum(axis=1) @ schedule.setting("smart_loads", "cost"),
-        "penalty_cost": schedule["load_shed"].sum(axis=1) * penalties.load_shed
+        + sum(offer_costs(schedule, section).sum(axis=1) for section in KINDS),
+        "penalty_cost": total.penalty_cost
+        + schedule["load_shed"].sum(axis=1) * penalties.load_shed
         + schedule["overgeneration"].sum(axis=1) * penalties.overgeneration
         + schedule["security_shortfall"] * penalties.shortfall_price,
     }

@@ -3,7 +3,8 @@
 import numpy as np
 
 from suc.arrays import Array, Mask
-from suc.audit.response import UP, releasable
+from suc.audit.kinds.smart_loads import releasable
+from suc.audit.response import UP
 from suc.audit.schedule import TOLERANCE, Breaches, Schedule
 from suc.frequency.simulate.faults import TOLERANCE as LIMIT_TOLERANCE
 from suc.frequency.simulate.faults import simulate_faults

@@ -31,6 +31,15 @@ class Schedule(Decisions):
         error = np.abs(np.subtract(self[name], expected))
         return self.report_variable(rule, name, error > _slack(expected), error)
 
+    def as_given(self, name: str, settings: Sequence[str | float]) -> Breaches:
+        """Hold a recorded input to the case, for each entry whose setting is a number and not a series column."""
+        if name in self.variables:
+            values = [np.nan if isinstance(setting, str) else setting for setting in settings]
+            yield from self.equal("input", name, np.where(np.isnan(values), self[name], values))
+
+    def within_capacity(self, name: str, ceiling: Array) -> Breaches:
+        return self.equal("capacity", name, np.minimum(self[name], ceiling))
+
     def report_variable(self, rule: str, name: str, broken: Mask, size: Array) -> Breaches:
         variable = VARIABLES[name]
         units = {"1": "", "count": "units"}.get(

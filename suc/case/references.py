@@ -1,11 +1,12 @@
 """Checks that span several parts of a case."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator
 from typing import TYPE_CHECKING
 
 from suc.case.topology import island_of
 from suc.errors import suggest
+from suc.resources.registry import KINDS
 
 if TYPE_CHECKING:
     from suc.case.schema import Case
@@ -18,37 +19,24 @@ def dangling_references(case: "Case") -> Iterator[str]:
         for key, name, kind, known in _references(case)
         if name is not None and name not in known
     ]
-    yield from unknown or [*_provider_faults(case), *_contingency_faults(case), *_unjoined_regions(case)]
+    yield from unknown or [*_resource_faults(case), *_contingency_faults(case), *_unjoined_regions(case)]
 
 
-def _references(case: "Case") -> Iterator[tuple[str, str | None, str, Mapping[str, object] | list[str]]]:
-    for section in ("clusters", "renewables", "storage", "interconnectors", "smart_loads"):
-        for name, part in getattr(case, section).items():
-            yield f"{section}.{name}.region", part.region, "regions", case.regions
-            for service in getattr(part, "response", ()):
-                yield f"a service in {section}.{name}.response", service, "services", case.service_names
-    for name, load in case.smart_loads.items():
-        yield f"smart_loads.{name}.service", load.service, "services", case.service_names
-    for name, corridor in case.corridors.items():
-        yield f"corridors.{name}.from", corridor.source, "regions", case.regions
-        yield f"corridors.{name}.to", corridor.to, "regions", case.regions
+def _references(case: "Case") -> Iterator[tuple[str, str | None, str, Collection[str]]]:
+    for resource in KINDS.values():
+        yield from resource.references(case)
     for name, contingency in case.security.contingencies.items():
         for kind in ("region", "cluster", "interconnector", "corridor"):
             key = f"security.contingencies.{name}.{kind}"
             yield key, getattr(contingency, kind), f"{kind}s", getattr(case, f"{kind}s")
 
 
-def _provider_faults(case: "Case") -> Iterator[str]:
-    offering = [name for name, plant in case.renewables.items() if plant.response]
-    for name, count in Counter([*case.clusters, *offering, *case.storage, *case.smart_loads]).items():
+def _resource_faults(case: "Case") -> Iterator[str]:
+    for name, count in Counter(name for kind in KINDS.values() for name in kind.providers(case)).items():
         if count > 1:
             yield f"{name} names more than one cluster, renewable, store or smart load; give each its own name"
-    for name, store in case.storage.items():
-        if store.inertia_s and case.security.rocof_limit_hz_per_s is None:
-            yield f"storage.{name}.inertia_s needs security.rocof_limit_hz_per_s, which sizes its headroom"
-    for name, load in case.smart_loads.items():
-        if load.releasable(case.security.nominal_hz) < 0:
-            yield f"smart_loads.{name}.min_drive_hz is {load.min_drive_hz:g}, above the frequency of the drives"
+    for kind in KINDS.values():
+        yield from kind.faults(case)
 
 
 def _contingency_faults(case: "Case") -> Iterator[str]:

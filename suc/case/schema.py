@@ -1,9 +1,10 @@
 """The case file. Each setting's docstring is its entry in the reference page and its comment in `suc init`."""
 
 from itertools import pairwise
-from typing import Annotated, Literal, Self
+from types import GenericAlias
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, create_model, field_validator, model_validator
 
 from suc.case.references import dangling_references
 from suc.case.regions import Region
@@ -13,7 +14,9 @@ from suc.files.values import Amount, Hours, Name, Positive
 from suc.resources.clusters.settings import Cluster
 from suc.resources.corridors.settings import Corridor
 from suc.resources.interconnectors.settings import Interconnector
+from suc.resources.kind import Kind
 from suc.resources.offer import Offer
+from suc.resources.registry import KINDS
 from suc.resources.renewables.settings import Renewable
 from suc.resources.smart_loads.settings import SmartLoad
 from suc.resources.storage.settings import Storage
@@ -131,9 +134,7 @@ class Solver(Settings):
         return self
 
 
-class Case(Settings):
-    """A power system, its year, and the rules by which to run it."""
-
+class _Head(Settings):
     format: Literal[1]
     """The version of the case format."""
     name: Name = "case"
@@ -144,12 +145,32 @@ class Case(Settings):
     """The label of every cost."""
     series: Series
     regions: Annotated[dict[Name, Region], Field(min_length=1, max_length=MAX_REGIONS)]
-    corridors: Annotated[dict[Name, Corridor], Field(max_length=MAX_ENTRIES)] = Field(default={})
-    clusters: Annotated[dict[Name, Cluster], Field(min_length=1, max_length=MAX_ENTRIES)]
-    renewables: Annotated[dict[Name, Renewable], Field(max_length=MAX_ENTRIES)] = Field(default={})
-    storage: Annotated[dict[Name, Storage], Field(max_length=MAX_ENTRIES)] = Field(default={})
-    interconnectors: Annotated[dict[Name, Interconnector], Field(max_length=MAX_ENTRIES)] = Field(default={})
-    smart_loads: Annotated[dict[Name, SmartLoad], Field(max_length=MAX_ENTRIES)] = Field(default={})
+
+
+def _section(kind: Kind[Any]) -> tuple[Any, Any]:
+    sizes = Field(min_length=1 if kind.required else None, max_length=MAX_ENTRIES)
+    return Annotated[GenericAlias(dict, (Name, kind.settings)), sizes], ... if kind.required else {}
+
+
+if TYPE_CHECKING:
+
+    class _Resources(_Head):
+        """For the type checker alone: the sections that code outside their own folders reads by name."""
+
+        corridors: dict[str, Corridor]
+        clusters: dict[str, Cluster]
+        renewables: dict[str, Renewable]
+        storage: dict[str, Storage]
+        interconnectors: dict[str, Interconnector]
+        smart_loads: dict[str, SmartLoad]
+
+else:
+    _Resources = create_model("_Resources", __base__=_Head, **{name: _section(kind) for name, kind in KINDS.items()})
+
+
+class Case(_Resources):
+    """A power system, its year, and the rules by which to run it."""
+
     forecast: Forecast = Forecast()
     security: Security = Security()
     carbon_price: Amount = 0
@@ -176,29 +197,21 @@ class Case(Settings):
         return ["pfr", *self.security.services]
 
     @property
-    def providers(self) -> dict[str, Cluster | Renewable | Storage | SmartLoad]:
-        """Whatever can hold response: every cluster, store and smart load, and the renewables that offer some."""
-        offering = {name: plant for name, plant in self.renewables.items() if plant.response}
-        return {**self.clusters, **offering, **self.storage, **self.smart_loads}
+    def providers(self) -> dict[str, Any]:
+        """The entries, of every kind, that can hold response."""
+        return {name: entry for kind in KINDS.values() for name, entry in kind.providers(self).items()}
 
     @property
     def offers(self) -> dict[tuple[str, str], Offer]:
-        """Every offer of response, by service and provider. A smart load's cap follows demand, and is not here."""
-        found = {}
-        for name, provider in self.providers.items():
-            if isinstance(provider, SmartLoad):
-                found[provider.service, name] = Offer(max_mw=1e9, cost=provider.cost)
-            else:
-                own = provider.offers if isinstance(provider, Cluster) else provider.response
-                found |= {(service, name): offer for service, offer in own.items()}
-        return found
+        """Every offer of response, by service and provider."""
+        return {
+            (service, name): offer
+            for kind in KINDS.values()
+            for name, entry in kind.providers(self).items()
+            for service, offer in kind.offers(entry).items()
+        }
 
     @property
     def capacity_mw(self) -> float:
         """The most that everything together can deliver."""
-        return (
-            sum(cluster.units * cluster.max_mw for cluster in self.clusters.values())
-            + sum(plant.capacity_mw for plant in self.renewables.values())
-            + sum(store.power_mw for store in self.storage.values())
-            + sum(link.import_mw for link in self.interconnectors.values())
-        )
+        return sum(sum(map(kind.capacity_mw, kind.entries(self).values())) for kind in KINDS.values())

@@ -17,9 +17,10 @@ from suc.case.tabulate import as_csv
 from suc.errors import InputError
 from suc.files.output import atomic, check_output
 from suc.files.settings import Settings
+from suc.resources.registry import KINDS
 
 _COMMENT_COLUMN, _WIDTH = 40, 120
-_TABULATED = ("corridors", "clusters", "renewables", "storage", "interconnectors")
+_TABULATED = [section for section in KINDS if section != "smart_loads"]
 _PLAIN = re.compile(r"(?!(?:null|true|false|yes|no|on|off)$)[a-z_][\w.-]*", re.ASCII | re.IGNORECASE)
 
 

@@ -18,6 +18,7 @@ from suc.files.output import atomic
 
 _PACKAGE = Path(__file__).parents[1]
 _IMPORT = re.compile(r"^ *(?:from|import) (suc\b[\w.]*)(?: import (\([^)]*\)|.*))?", re.MULTILINE)
+_IMPORT_BY_NAME = re.compile(r'import_module\(f"suc\.([\w.]*)\{\w+\}([\w.]*)"')
 
 _log = logging.getLogger("suc")
 
@@ -48,6 +49,8 @@ def _module(file: Path) -> tuple[str, list[Path]]:
         for module, names in _IMPORT.findall(text)
         for name in ("", *re.findall(r"\w+", names))
     ]
+    for before, after in _IMPORT_BY_NAME.findall(text):
+        paths += _PACKAGE.glob(f"{before}*{after}".replace(".", "/") + ".py")
     files = (file for path in paths if path != _PACKAGE for file in (path.with_suffix(".py"), path / "__init__.py"))
     return digest(text), [file for file in files if file.is_file()]
 

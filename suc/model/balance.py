@@ -1,46 +1,9 @@
-"""Each region's energy balance (Part II, eq. 11), and what feeds it beside the clusters and stores."""
+"""Each region's energy balance (Part II, eq. 11)."""
 
 import pyomo.environ as pyo
 
 from suc.case.schema import Case
-from suc.resources.parts import TIE_BREAK, Model, Relation, add_input, add_price, add_probe
-
-
-def add_renewables(model: Model, case: Case) -> None:
-    """Curtailment is free."""
-    add_input(model, "renewable", model.nodes, model.renewables)
-    model.curtailment = pyo.Var(model.nodes, model.renewables, bounds=(0, None))
-
-    @model.Constraint(model.nodes, model.renewables)
-    def curtailment_limit(model: Model, node: int, name: str) -> Relation:
-        return model.curtailment[node, name] <= model.renewable[node, name]
-
-    for node, name in model.curtailment:
-        output = model.renewable[node, name] - model.curtailment[node, name]
-        model.injections[node, case.renewables[name].region].append(output)
-
-
-def add_corridors(model: Model, case: Case) -> None:
-    """A transport model: flows obey the corridors' limits, and not Kirchhoff's voltage law."""
-    model.signs = pyo.Set(initialize=[1, -1])
-    model.flow = pyo.Var(
-        model.nodes, model.corridors, model.signs, bounds=lambda _, node, name, sign: (0, case.corridors[name].limit_mw)
-    )
-    for (node, name, sign), flow in model.flow.items():
-        model.injections[node, case.corridors[name].to].append(sign * flow)
-        model.injections[node, case.corridors[name].source].append(-sign * flow)
-        model.costs[node].append(TIE_BREAK * flow)
-
-
-def add_interconnectors(model: Model, case: Case) -> None:
-    """Trade with markets outside the case, at their price."""
-    links = case.interconnectors
-    model.imports = pyo.Var(
-        model.nodes, model.interconnectors, bounds=lambda _, node, name: (-links[name].export_mw, links[name].import_mw)
-    )
-    add_price(model, "import_price", model.imports, model.nodes, model.interconnectors)
-    for (node, name), imports in model.imports.items():
-        model.injections[node, links[name].region].append(imports)
+from suc.resources.parts import Model, Relation, add_input, add_probe
 
 
 def add_balance(model: Model, case: Case) -> None:
@@ -69,3 +32,4 @@ def add_balance(model: Model, case: Case) -> None:
     for node, region in model.load_shed:
         model.penalties[node].append(case.penalties.load_shed * model.load_shed[node, region])
         model.costs[node].append(case.penalties.overgeneration * model.overgeneration[node, region])
+    model.injections = {at: tuple(terms) for at, terms in model.injections.items()}  # A later term is an error.

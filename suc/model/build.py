@@ -1,7 +1,7 @@
 """The formulation's table of contents.
 
-Each concern adds its variables and rows, and appends its terms to the lists below, by node and region. The concerns
-that follow it sum those lists.
+Each kind of resource adds its variables and rows, and appends its terms to the lists below, by node and region. The
+balance, security and the objective sum those lists. The order decides which of several equally good plans is found.
 """
 
 from collections import defaultdict
@@ -12,15 +12,14 @@ from suc.arrays import Array
 from suc.case.schema import Case
 from suc.forecast.tree import Tree
 from suc.frequency.limits import Limits
-from suc.model.balance import add_balance, add_corridors, add_interconnectors, add_renewables
-from suc.model.commitment import add_commitment, add_ramps
-from suc.model.generation import add_generation
+from suc.model.balance import add_balance
 from suc.model.objective import add_objective
-from suc.model.response import add_response, add_response_limits
+from suc.model.response import add_response, add_response_caps
 from suc.model.security import add_minimum_inertia, add_security
-from suc.model.storage import add_one_way, add_storage, add_stored_energy
 from suc.model.totals import add_totals
+from suc.resources.formulation import formulations
 from suc.resources.parts import Model
+from suc.resources.registry import KINDS
 
 
 def build_model(
@@ -35,20 +34,20 @@ def build_model(
         peak_demand: By region. Give it to choose the nadir's interval with binaries, whose big-M it sizes.
         linked: False leaves out every rule that joins one hour to another.
     """
-    model = _empty_model(case, tree)
-    add_generation(model, case, tree)
-    add_renewables(model, case)
-    add_corridors(model, case)
-    add_interconnectors(model, case)
-    add_response(model, case)
-    add_storage(model, case)
+    model, kinds = _empty_model(case, tree), formulations(case).values()
+    for kind in kinds:
+        kind.add_generation(model, tree)
+    for kind in kinds:
+        kind.add_network(model, tree)
+    add_response(model, case, kinds)
+    for kind in kinds:
+        kind.add_flexibility(model, tree)
     add_balance(model, case)
-    add_response_limits(model, case)
-    if linked:
-        add_commitment(model, case, tree)
-        add_ramps(model, case, tree)
-        add_stored_energy(model, case, tree)
-        add_one_way(model, case)
+    add_response_caps(model)
+    for kind in kinds:
+        kind.add_limits(model, tree)
+    for kind in kinds if linked else ():
+        kind.add_history(model, tree)
     if not tree.all_whole:
         add_totals(model)
     add_security(model, case, limits, peak_demand)
@@ -64,11 +63,7 @@ def _empty_model(case: Case, tree: Tree) -> Model:
         "nodes": range(len(tree)),
         "leads": range(tree.lookahead_h + 1),
         "regions": case.regions,
-        "clusters": case.clusters,
-        "renewables": case.renewables,
-        "corridors": case.corridors,
-        "interconnectors": case.interconnectors,
-        "stores": case.storage,
+        **{section: kind.entries(case) for section, kind in KINDS.items()},
         "providers": case.providers,
         "services": case.service_names,
         "directions": ["up", "down"] if splits else ["up"],

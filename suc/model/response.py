@@ -1,20 +1,29 @@
-"""Frequency response: who holds it, and the room that it needs (Part II, eqs. 9-10)."""
+"""Frequency response: who holds it, and how much they can (Part II, eqs. 9-10). Each kind finds the room for it."""
+
+from collections.abc import Iterable
+from typing import Any
 
 import pyomo.environ as pyo
 
 from suc.case.schema import Case
-from suc.resources.parts import SKIP, TIE_BREAK, Expression, Model, Relation
+from suc.resources.formulation import Formulation
+from suc.resources.parts import SKIP, TIE_BREAK, Model, Relation
 
 
-def add_response(model: Model, case: Case) -> None:
+def add_response(model: Model, case: Case, kinds: Iterable[Formulation[Any]]) -> None:
     """Declare what each provider holds of each service that it offers. A case with nothing to secure holds none."""
     offered = {key: offer for key, offer in case.offers.items() if case.secured and offer.max_mw > 0}
+    directions: dict[str, tuple[str, ...]] = {}
+    model.response_caps = {}
+    for one in kinds:
+        directions |= dict.fromkeys(names := one.kind.providers(case), one.kind.directions)
+        model.response_caps |= dict.fromkeys(names, one.response_cap(model))
     model.offers = pyo.Set(
         initialize=[
             (direction, service, name)
             for direction in model.directions
             for service, name in offered
-            if direction == "up" or name not in case.smart_loads
+            if direction in directions[name]
         ],
         dimen=3,
     )
@@ -22,7 +31,7 @@ def add_response(model: Model, case: Case) -> None:
         model.nodes,
         model.offers,
         bounds=lambda _, node, direction, service, name: (
-            (0, None) if name in case.clusters or name in case.smart_loads else (0, offered[service, name].max_mw)
+            (0, None) if model.response_caps[name] else (0, offered[service, name].max_mw)
         ),
     )
     providers = case.providers
@@ -31,39 +40,10 @@ def add_response(model: Model, case: Case) -> None:
         model.costs[node].append((offered[service, name].cost + TIE_BREAK) * response)
 
 
-def held(model: Model, node: int, direction: str, name: str) -> list[Expression]:
-    """Return what a provider holds of each service, in one direction."""
-    keys = [(direction, service, name) for service in model.services]
-    return [model.response[node, key] for key in keys if key in model.offers]
-
-
-def add_response_limits(model: Model, case: Case) -> None:
-    """Limit response to what online units, curtailed renewables and smart loads can give."""
-    offers = case.offers
+def add_response_caps(model: Model) -> None:
+    """Limit the response of providers for which the schedule decides the most that they can hold."""
 
     @model.Constraint(model.nodes, model.offers)
     def response_capacity(model: Model, node: int, direction: str, service: str, name: str) -> Relation:
-        response = model.response[node, direction, service, name]
-        if load := case.smart_loads.get(name):
-            return response <= load.releasable(case.security.nominal_hz) * model.served[node, load.region]
-        return response <= offers[service, name].max_mw * model.online[node, name] if name in case.clusters else SKIP
-
-    @model.Constraint(model.nodes, model.clusters)
-    def headroom(model: Model, node: int, name: str) -> Relation:
-        cluster = case.clusters[name]
-        room = (cluster.max_mw - cluster.min_stable_mw) * model.online[node, name] - model.above_minimum[node, name]
-        if response := held(model, node, "up", name):
-            return sum(response) <= cluster.pfr_slope * room
-        return room >= 0 if cluster.max_mw > cluster.min_stable_mw else SKIP
-
-    @model.Constraint(model.nodes, model.clusters)
-    def footroom(model: Model, node: int, name: str) -> Relation:
-        response = held(model, node, "down", name)
-        return sum(response) <= case.clusters[name].pfr_slope * model.above_minimum[node, name] if response else SKIP
-
-    @model.Constraint(model.nodes, model.directions, model.renewables)
-    def renewable_room(model: Model, node: int, direction: str, name: str) -> Relation:
-        response = held(model, node, direction, name) if case.renewables[name].response else []
-        curtailed = model.curtailment[node, name]
-        room = curtailed if direction == "up" else model.renewable[node, name] - curtailed
-        return sum(response) <= room if response else SKIP
+        cap = model.response_caps[name]
+        return model.response[node, direction, service, name] <= cap(node, service, name) if cap else SKIP

@@ -64,8 +64,7 @@ def tree(results: Results, hour: Hour = 0, *, ax: Axes | None = None) -> Axes:
 def _profiles(results: xr.Dataset) -> tuple[Profiles, int]:
     """Return the run's inputs, and the row of its first hour in them."""
     schedule = Decisions(results)
-    inputs = ("demand", "plant_available", "units_available", "fuel_cost", "import_price", "credible")
-    recorded = Profiles(schedule.time, *(schedule[name] for name in inputs))
+    recorded = Profiles(schedule.time, {"demand": schedule["demand"], "renewable": schedule["plant_available"]})
     for file in likely_files(results, schedule.case, "series"):
         with suppress(InputError):
             whole = load_profiles(with_files(schedule.case, {"series": file}))

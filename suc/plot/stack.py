@@ -13,6 +13,7 @@ from suc.plot import style
 from suc.plot.choices import position_of
 from suc.plot.clock import Clock
 from suc.plot.groups import MOST_CLUSTERS, cluster_groups
+from suc.resources.registry import KINDS
 from suc.results.dataset import Results, as_results
 from suc.results.decisions import Decisions
 from suc.results.technologies import groups_of, has_technologies
@@ -20,7 +21,7 @@ from suc.results.technologies import groups_of, has_technologies
 _CLUSTER_COLOURS = (style.BLUE, style.ORANGE, style.VERMILION, style.PURPLE, style.YELLOW)
 _RENEWABLE_COLOURS = (style.GREEN, style.SKY)
 _DISCHARGING, _CHARGING, _LEAVING = "#332288", "#882255", "#8C7B55"
-_MOST_RENEWABLES, _MOST_STORES = 4, 3
+_MOST_RENEWABLES, _MOST_STORES, _MOST_OTHERS = 4, 3, 3
 
 
 class _Layer(NamedTuple):
@@ -86,7 +87,10 @@ def _layers(results: xr.Dataset, region: str | None) -> tuple[list[_Layer], Arra
         if len(layers) > most:
             kept = {layer.name for layer in sorted(layers, key=lambda layer: -layer.power.sum())[: most - 1]}
             rest = np.sum([layer.power for layer in layers if layer.name not in kept], axis=0)
-            layers = [*(layer for layer in layers if layer.name in kept), _Layer(f"Other {section}", rest, "")]
+            layers = [
+                *(layer for layer in layers if layer.name in kept),
+                _Layer(f"Other {section.replace('_', ' ')}", rest, ""),
+            ]
         elif len({layer.colour for layer in layers}) == len(layers):
             return layers
         return [layer._replace(colour=style.fill_colour(at, colours)) for at, layer in enumerate(layers)]
@@ -98,18 +102,32 @@ def _layers(results: xr.Dataset, region: str | None) -> tuple[list[_Layer], Arra
         layers = plants("storage", groups, power, (colour,), _MOST_STORES)
         return [layer._replace(name=f"{layer.name}, {verb}", power=sign * layer.power) for layer in layers]
 
-    used = schedule["plant_available"] - schedule["plant_curtailment"]
+    def others(sign: int, colours: tuple[str, ...], suffix: str = "") -> list[_Layer]:
+        """The kinds that have no layers of their own below."""
+        layers = []
+        for section, kind in KINDS.items():
+            if not kind.tailored and kind.has("region"):
+                power = (sign * schedule.supplied(section)).clip(0)
+                layers += plants(section, groups_of(case, section), power, colours, _MOST_OTHERS)
+        return [
+            _Layer(layer.name + suffix, sign * layer.power, style.fill_colour(at, colours), "....")
+            for at, layer in enumerate(layers)
+        ]
+
+    used = schedule.supplied("renewables")
     imports = total(schedule["imports"], "interconnectors")
     inflow = total(schedule["flow"], "corridors", "to") - total(schedule["flow"], "corridors", "source")
     layers = [
         *plants("clusters", cluster_groups(schedule), schedule["generation"], _CLUSTER_COLOURS, MOST_CLUSTERS),
         *plants("renewables", groups_of(case, "renewables"), used, _RENEWABLE_COLOURS, _MOST_RENEWABLES),
+        *others(1, _RENEWABLE_COLOURS[::-1]),
         *stores("discharging", 1, schedule["storage_discharge"], _DISCHARGING),
         _Layer("Imports", imports.clip(min=0), "#A0A0A0"),
         _Layer("From other regions", inflow.clip(min=0), "#D0D0D0"),
         _Layer("Load shed", schedule["load_shed"] @ inside, style.INK),
         _Layer("Curtailed", schedule["curtailment"] @ inside, style.tint(style.GREEN, 0.85), "/////"),
         *stores("charging", -1, schedule["storage_charge"], _CHARGING),
+        *others(-1, _CLUSTER_COLOURS[::-1], ", drawing"),
         _Layer("Exports", imports.clip(max=0), _LEAVING),
         _Layer("To other regions", inflow.clip(max=0), style.tint(_LEAVING, 0.55)),
         _Layer("Over-generation", -schedule["overgeneration"] @ inside, style.tint(style.VERMILION, 0.6), "xxxxx"),

@@ -15,13 +15,13 @@ from suc.errors import InputError
 from suc.plot import style
 from suc.plot.choices import position_of
 from suc.plot.clock import date_ticks
+from suc.resources.variable import adds_up
 from suc.results.dataset import Results, as_results, case_of
 from suc.results.technologies import SECTIONS, groups_of, has_technologies
 
 _NAMES = {"pfr": "PFR", "rocof": "RoCoF", "qss": "Quasi-steady state", "cluster_pfr": "PFR", "mip_gap": "Proved gap"}
 _PLURALS = {"contingency": "contingencies", "storage": "stores"}
 _WORST = {"nadir", "rocof", "qss", "overfrequency", "loss"}
-_AVERAGED = {"energy_price", "inertia_price", "response_price", "import_price", "fuel_cost", "credible"}
 
 
 def heatmap(results: Results, variable: str, *, ax: Axes | None = None, **labels: str) -> Axes:
@@ -32,7 +32,7 @@ def heatmap(results: Results, variable: str, *, ax: Axes | None = None, **labels
     """
     values = _select(as_results(results), variable, labels)
     others = values.dims[1:]
-    how = "max" if variable in _WORST else "mean" if variable in _AVERAGED else "sum"
+    how = "max" if variable in _WORST else "sum" if adds_up(values.attrs.get("units", "")) else "mean"
     hourly = getattr(values.astype(float), how)(others, skipna=False).to_series()
     time = pd.DatetimeIndex(hourly.index)
     days = pd.date_range(time.min().floor("D"), time.max().floor("D") + pd.Timedelta(days=1))
@@ -67,7 +67,7 @@ def duration(results: Results, variable: str, *, ax: Axes | None = None, **label
     """
     results = as_results(results)
     values = _select(results, variable, labels)
-    if "technology" not in labels and variable not in _AVERAGED:
+    if "technology" not in labels and adds_up(values.attrs.get("units", "")):
         values = _by_technology(values, case_of(results))
     ax = style.axes(ax)
     factor, units = style.scale_for(values, values.attrs.get("units", ""))

@@ -1,4 +1,4 @@
-"""What the concerns of the model share."""
+"""What all the rows of the model are written with."""
 
 from typing import Any
 
@@ -39,3 +39,9 @@ def add_price(model: Model, name: str, amount: Any, *sets: Any) -> None:
     model.priced[name] = amount.name
     for node, item in amount:
         model.costs[node].append(price[node, item] * amount[node, item])
+
+
+def held(model: Model, node: int, direction: str, name: str) -> list[Expression]:
+    """Return what a provider holds of each service, in one direction."""
+    keys = [(direction, service, name) for service in model.services]
+    return [model.response[node, key] for key in keys if key in model.offers]

@@ -15,8 +15,10 @@ from suc.errors import InputError
 from suc.files.netcdf import add_checksum, check_netcdf
 from suc.files.output import atomic
 from suc.files.settings import validate
+from suc.resources.registry import KINDS
+from suc.resources.variable import Variable
 from suc.results.sources import files_of, remember_files, with_files, without_folders
-from suc.results.variables import PRICINGS, VARIABLES, Variable
+from suc.results.variables import PRICINGS, VARIABLES
 from suc.version import FORMAT, __version__
 
 Results = xr.Dataset | str | Path
@@ -25,12 +27,8 @@ Results = xr.Dataset | str | Path
 def labels_of(case: Case) -> dict[str, list[str]]:
     """Return the labels along each dimension but time."""
     return {
-        "cluster": list(case.clusters),
         "region": list(case.regions),
-        "corridor": list(case.corridors),
-        "renewable": list(case.renewables),
-        "storage": list(case.storage),
-        "interconnector": list(case.interconnectors),
+        **{kind.dim: list(kind.entries(case)) for kind in KINDS.values()},
         "service": case.service_names,
         "provider": list(case.providers),
         "contingency": list(case.security.contingencies),
@@ -42,14 +40,17 @@ def variables_of(case: Case) -> dict[str, Variable]:
     """Return the variables that this case's results hold."""
     uses = {
         "": True,
-        "fuel_cost": any(cluster.fuel_cost for cluster in case.clusters.values()),
-        "renewables": case.renewables,
-        "storage": case.storage,
-        "interconnectors": case.interconnectors,
         "splits": any(contingency.corridor for contingency in case.security.contingencies.values()),
         "prices": case.prices,
     }
-    return {name: variable for name, variable in VARIABLES.items() if uses[variable.needs]}
+
+    def used(needs: str) -> bool:
+        if needs in uses:
+            return uses[needs]
+        section, _, setting = needs.partition(".")
+        return any(not setting or getattr(entry, setting) for entry in KINDS[section].entries(case).values())
+
+    return {name: variable for name, variable in VARIABLES.items() if used(variable.needs)}
 
 
 def build_dataset(case: Case, time: pd.DatetimeIndex, values: Mapping[str, NDArray[Any]]) -> xr.Dataset:

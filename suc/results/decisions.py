@@ -5,6 +5,7 @@ import pandas as pd
 import xarray as xr
 
 from suc.arrays import Array
+from suc.resources.registry import KINDS
 from suc.results.dataset import case_of, labels_of, variables_of
 from suc.results.runs import early_hours
 from suc.results.variables import VARIABLES
@@ -40,6 +41,11 @@ class Decisions:
             totals[..., self.labels["region"].index(getattr(part, key))] += values[..., position]
         return totals
 
+    def supplied(self, section: str) -> Array:
+        """Return the power that each entry in a section of the case gives its region, less what it takes."""
+        terms = [one.supply * self[name] for name, one in KINDS[section].variables.items() if one.supply]
+        return sum(terms, np.zeros((len(self.time), len(getattr(self.case, section)))))
+
     def held_by(self, section: str, variable: str) -> Array:
         """Return the response of each entry in a section of the case, by time, service and entry."""
         entries, response = getattr(self.case, section), self[variable]
@@ -52,8 +58,7 @@ class Decisions:
 
     def offered(self, section: str, key: str) -> Array:
         """Return `max_mw` or `cost` of the offers in a section of the case, by service and entry."""
-        entries = getattr(self.case, section).values()
-        offers = [part.offers if section == "clusters" else part.response for part in entries]
+        offers = [KINDS[section].offers(entry) for entry in getattr(self.case, section).values()]
         return np.array(
             [
                 [getattr(offer[name], key) if name in offer else 0.0 for offer in offers]

@@ -10,7 +10,9 @@ import xarray as xr
 
 from suc.case.schema import Case
 from suc.errors import InputError
-from suc.results.dataset import Results, as_results, case_of
+from suc.resources.registry import KINDS
+from suc.resources.variable import adds_up
+from suc.results.dataset import Results, as_results, case_of, variables_of
 from suc.results.earnings import earnings
 from suc.results.plans import gap_meaning, plan_of
 from suc.results.runs import baseline_of, json_attribute, name_of, number_attribute, planned_hours
@@ -63,6 +65,7 @@ def summarise(results: Results, baseline: Results | None = None) -> dict[str, An
             }
             for at, name in enumerate(case.clusters)
         },
+        **_other_resources(results, case),
         "technologies": technology_totals(results),
         "prices": earnings(results) if case.prices else None,
     }
@@ -143,6 +146,18 @@ def _volumes(results: xr.Dataset, case: Case, regions: slice) -> dict[str, Any]:
             key: _worst(results[name].values[..., regions]) if name in results else None for name, key in _WORST.items()
         },
     }
+
+
+def _other_resources(results: xr.Dataset, case: Case) -> dict[str, dict[str, float]]:
+    """Return the hourly mean of each variable, over all entries, of the kinds that have no figures of their own."""
+    recorded = variables_of(case)
+    means = {
+        name: float(results[name].values.sum() / (results.sizes["time"] if adds_up(one.units) else results[name].size))
+        for kind in KINDS.values()
+        for name, one in kind.variables.items()
+        if not kind.tailored and name in recorded
+    }
+    return {"means": means} if means else {}
 
 
 def _drawdown(results: xr.Dataset, case: Case, regions: list[str]) -> float | None:

@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from suc.results.variables import VARIABLES
 from suc.results.wording import fixed
 
 Summary = Mapping[str, Any]
@@ -90,6 +91,9 @@ def _comparison(summaries: Mapping[str, Summary]) -> Table:
                 values = [_lookup(run, place) for run in runs]
                 if any(value is not None for value in values):
                     rows.append([text, *(fixed(value and value * line.scale, line.decimals) for value in values)])
+    for name in _names(runs, "means"):
+        label = f"{VARIABLES[name].long_name}, mean ({VARIABLES[name].units.format(currency=currency)})"
+        rows.append([label, *(fixed(_lookup(run, ("means", name)), 1) for run in runs)])
     if technologies := _names(runs, "technologies"):
         rows.append(["Generation (MWh)", *(_generation(run, *run["technologies"]) for run in runs)])
         rows += [[f"  {name}", *(_generation(run, name) for run in runs)] for name in technologies]
@@ -153,7 +157,7 @@ def setting_text(value: Any) -> str:
 
 
 def _names(runs: Sequence[Summary], key: str) -> list[str]:
-    return list(dict.fromkeys(name for run in runs for name in run[key]))
+    return list(dict.fromkeys(name for run in runs for name in run.get(key, ())))
 
 
 def _paths(line: _Line, runs: Sequence[Summary], currency: str) -> list[tuple[str, tuple[str, ...]]]:

@@ -6,22 +6,24 @@ import numpy as np
 import xarray as xr
 
 from suc.case.schema import Case
+from suc.resources.registry import KINDS
 from suc.results.decisions import Decisions
 
-SECTIONS = {"cluster": "clusters", "renewable": "renewables", "storage": "storage"}
+SECTIONS = {kind.dim: section for section, kind in KINDS.items() if kind.has("technology")}
 """By dimension of the result, the sections of a case whose entries can have a technology."""
 
 
 def has_technologies(case: Case, *sections: str) -> bool:
     """Say whether any entry has a technology: in these sections, or else in any."""
-    return any(part.technology for section in sections or SECTIONS.values() for part in getattr(case, section).values())
+    parts = (part for section in sections or SECTIONS.values() for part in getattr(case, section).values())
+    return any(getattr(part, "technology", None) for part in parts)
 
 
 def groups_of(case: Case, section: str) -> dict[str, list[int]]:
     """Return the positions of each group's entries in a section of the case."""
     groups: dict[str, list[int]] = {}
     for position, (name, part) in enumerate(getattr(case, section).items()):
-        groups.setdefault(part.technology or name, []).append(position)
+        groups.setdefault(getattr(part, "technology", None) or name, []).append(position)
     return groups
 
 
@@ -43,7 +45,7 @@ def technology_totals(results: xr.Dataset) -> dict[str, dict[str, Any]]:
         },
         "renewables": {
             "capacity_mw": setting("renewables", "capacity_mw"),
-            "generation_mwh": (schedule["plant_available"] - schedule["plant_curtailment"]).sum(axis=0),
+            "generation_mwh": schedule.supplied("renewables").sum(axis=0),
             "curtailment_mwh": schedule["plant_curtailment"].sum(axis=0),
         },
         "storage": {
@@ -53,6 +55,12 @@ def technology_totals(results: xr.Dataset) -> dict[str, dict[str, Any]]:
             "mean_inertia_mws": schedule["storage_inertia"].mean(axis=0),
         },
     }
+    for section in SECTIONS.values():
+        if not (kind := KINDS[section]).tailored:
+            by_entry[section] = {
+                "capacity_mw": np.array([kind.capacity_mw(entry) for entry in kind.entries(case).values()]),
+                "generation_mwh": schedule.supplied(section).clip(0).sum(axis=0),
+            }
     keys = ["stations", *(key for figures in by_entry.values() for key in figures), "mean_pfr_mw"]
     totals: dict[str, dict[str, Any]] = {}
     for section, figures in by_entry.items():

@@ -1,7 +1,7 @@
 """What one run reads, gathered and checked, so that it can be planned on a machine that has none of the files."""
 
 import hashlib
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from datetime import date, datetime
 from numbers import Integral
 
@@ -15,10 +15,13 @@ from suc.forecast.file import FileForecaster
 from suc.forecast.shape import Shape, choose_shape
 from suc.forecast.tree import Forecaster
 from suc.model.size import refuse_too_large
-from suc.series.profiles import Profiles, load_profiles
+from suc.series.profiles import Profiles, hourly_settings, load_profiles
 from suc.times import utc_stamp
 
 Start = str | date | np.datetime64
+
+_ALWAYS_DIGESTED = ("demand", "renewable", "available_units", "fuel_cost", "import_price", "credible")
+"""Format 1 has these, used or not. Any other series counts only where a column fills it, so older checkpoints match."""
 
 
 @dataclass(frozen=True)
@@ -36,8 +39,13 @@ class Inputs:
 
     def fingerprint(self) -> dict[str, str]:
         """Return a digest of each kind of data. It depends on the values, not on the files that held them."""
-        arrays = {field.name: getattr(self.profiles, field.name) for field in fields(Profiles)}
-        arrays["time"] = self.profiles.time.as_unit("s").to_numpy().astype("int64")
+        read = [
+            name
+            for name, uses in hourly_settings(self.case).items()
+            if any(isinstance(use.source, str) for use in uses)
+        ]
+        arrays = {"time": self.profiles.time.as_unit("s").to_numpy().astype("int64")}
+        arrays |= {name: self.profiles.series[name] for name in (*_ALWAYS_DIGESTED, *read)}
         digests = {
             # Single precision hides the last bit, in which two parsers of one text can differ. Adding 0 turns -0 to 0.
             name: hashlib.sha256((values.astype("<f8" if name == "time" else "<f4") + 0).tobytes()).hexdigest()[:16]

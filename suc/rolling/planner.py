@@ -12,6 +12,8 @@ from suc.forecast.tree import Forecaster
 from suc.frequency.limits import Limits
 from suc.frequency.simulate.faults import TOLERANCE, Faults, as_hours
 from suc.model.build import build_model
+from suc.resources.formulation import formulations
+from suc.resources.registry import KINDS
 from suc.results.dataset import variables_of
 from suc.rolling.hour_inputs import hour_inputs
 from suc.rolling.record import Record, Recorder
@@ -26,7 +28,6 @@ from suc.solve.one_way import solve_one_way
 from suc.solve.prices import Pricer
 
 _TIGHTENINGS = 6
-_COMMITMENT = ("online", "start", "charging", "reached")
 
 
 class Planner:
@@ -46,6 +47,7 @@ class Planner:
         self._pricer = Pricer(Matrix(build_model(case, limits, tree), tree.probability)) if case.prices else None
         self._recorder, self._faults = Recorder(case, self.solver.matrix), Faults(case)
         self._names = list(variables_of(case))
+        self._committed = [*(name for kind in formulations(case).values() for name in kind.committed), "reached"]
         self._inputs: dict[str, Array] = {}
 
     def restart(self) -> None:
@@ -72,7 +74,7 @@ class Planner:
             tightening, rounds = raised, rounds + 1
             plan, record = self._attempt(hour, state, tightening)
         if self._pricer:
-            commitment = {name: plan.values[self.solver.matrix.slots[name]] for name in _COMMITMENT}
+            commitment = {name: plan.values[self.solver.matrix.slots[name]] for name in self._committed}
             record |= self._pricer.prices({**self._inputs, "tightening": tightening}, commitment)
         record |= {"tightenings": rounds, "solve_time": time.perf_counter() - began}
         return {name: record[name] for name in self._names}
@@ -85,12 +87,12 @@ class Planner:
 
     def _labels(self) -> list[str]:
         case = self._case
-        parts = (case.regions, case.corridors, case.renewables, case.interconnectors, case.security.contingencies)
-        return [*case.providers, *case.service_names, *(name for part in parts for name in part)]
+        entries = [name for kind in KINDS.values() for name in kind.entries(case)]
+        return [*case.service_names, *case.regions, *case.security.contingencies, *entries]
 
     def _attempt(self, hour: int, state: State, tightening: Array) -> tuple[Plan, Record]:
         self._inputs["tightening"] = tightening
         plan = solve_one_way(self.solver.solve, self.solver.matrix, self._inputs)
-        record = self._recorder.record(plan, self._inputs, state, self._profiles.fuel_cost[hour])
+        record = self._recorder.record(plan, self._inputs, state, self._profiles.at(hour))
         simulated = self._faults.results(as_hours(record))
         return plan, record | {name: value[0] for name, value in simulated.items()}

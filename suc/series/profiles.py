@@ -1,5 +1,6 @@
 """The hourly inputs of a case, as arrays in the case's order, checked against what each column stands for."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,10 +9,10 @@ import pandas as pd
 from suc.arrays import Array, Indices
 from suc.case.schema import Case, Series
 from suc.errors import InputError
+from suc.resources.kind import Hourly
+from suc.resources.registry import KINDS
 from suc.series.table import read_series
 from suc.times import utc_stamp
-
-_LARGEST = 1e9
 
 
 @dataclass(frozen=True)
@@ -19,18 +20,21 @@ class Profiles:
     """Each array has one row for each hour of `time`."""
 
     time: pd.DatetimeIndex
-    demand: Array
-    """MW, by region. It is negative where embedded generation exceeds the load."""
-    renewable: Array
-    """MW available, by renewable."""
-    available_units: Array
-    """By cluster."""
-    fuel_cost: Array
-    """Per MWh, by cluster."""
-    import_price: Array
-    """Per MWh, by interconnector."""
-    credible: Array
-    """1 or 0, by contingency."""
+    series: Mapping[str, Array]
+    """`demand` by region, `credible` by contingency, and each kind of resource's own by entry."""
+
+    @property
+    def demand(self) -> Array:
+        """MW, by region. It is negative where embedded generation exceeds the load."""
+        return self.series["demand"]
+
+    @property
+    def renewable(self) -> Array:
+        """MW available, by renewable. Only this and demand are forecast: the planner foresees every other series."""
+        return self.series["renewable"]
+
+    def at(self, rows: int | slice | Indices) -> dict[str, Array]:
+        return {name: values[rows] for name, values in self.series.items()}
 
     def window(self, hour: int, lookahead_h: int) -> Indices:
         """Return the rows of an hour and of those after it. Past the end, the last day repeats."""
@@ -39,21 +43,9 @@ class Profiles:
         return np.where(rows < count, rows, count - day + (rows - count) % day)
 
 
-@dataclass(frozen=True)
-class _Use:
-    """One setting's use of a series column, or the constant that stands in for one."""
-
-    source: str | float
-    key: str
-    meaning: str
-    low: float = -_LARGEST
-    high: float = _LARGEST
-    whole: bool = False
-
-
 def load_profiles(case: Case) -> Profiles:
     """Read and check every series column that the case names."""
-    uses = _uses(case)
+    uses = hourly_settings(case)
     columns = {use.source: None for group in uses.values() for use in group if isinstance(use.source, str)}
     table = read_series(case.series, list(columns))
     faults = [fault for group in uses.values() for use in group if (fault := _fault(table, use))]
@@ -63,36 +55,26 @@ def load_profiles(case: Case) -> Profiles:
     for name, group in uses.items():
         for position, use in enumerate(group):
             arrays[name][:, position] = table[use.source] if isinstance(use.source, str) else use.source
-    arrays["renewable"] *= [plant.capacity_mw for plant in case.renewables.values()]
+        arrays[name] *= [use.scale for use in group]
     if case.series.demand_range_mw:
         arrays["demand"] = _stretched(arrays["demand"], arrays["demand"], case.series)
-    return Profiles(time=pd.DatetimeIndex(table.index).as_unit("ns"), **arrays)
+    return Profiles(pd.DatetimeIndex(table.index).as_unit("ns"), arrays)
 
 
-def _uses(case: Case) -> dict[str, list[_Use]]:
-    clusters, contingencies = case.clusters.items(), case.security.contingencies.items()
+def hourly_settings(case: Case) -> dict[str, list[Hourly]]:
+    """Return the settings that fill each series, by its name."""
+    contingencies = case.security.contingencies.items()
     return {
-        "demand": [_Use(part.demand, f"regions.{name}.demand", "demand") for name, part in case.regions.items()],
-        "renewable": [
-            _Use(part.profile, f"renewables.{name}.profile", "a capacity factor", 0, 1)
-            for name, part in case.renewables.items()
-        ],
-        "available_units": [
-            _Use(part.available_units or part.units, f"clusters.{name}.available_units", "a count", 0, part.units, True)
-            for name, part in clusters
-        ],
-        "fuel_cost": [_Use(part.fuel_cost or 0, f"clusters.{name}.fuel_cost", "a cost") for name, part in clusters],
-        "import_price": [
-            _Use(part.price, f"interconnectors.{name}.price", "a price") for name, part in case.interconnectors.items()
-        ],
+        "demand": [Hourly(part.demand, f"regions.{name}.demand", "demand") for name, part in case.regions.items()],
+        **{name: uses for kind in KINDS.values() for name, uses in kind.series(case).items()},
         "credible": [
-            _Use(part.credible or 1, f"security.contingencies.{name}.credible", "a switch", 0, 1, True)
+            Hourly(part.credible or 1, f"security.contingencies.{name}.credible", "a switch", 0, 1, True)
             for name, part in contingencies
         ],
     }
 
 
-def _fault(table: pd.DataFrame, use: _Use) -> str | None:
+def _fault(table: pd.DataFrame, use: Hourly) -> str | None:
     if not isinstance(use.source, str):
         return None
     values = table[use.source].to_numpy()

@@ -19,7 +19,7 @@ def solve_one_way(solve: Callable[[Inputs], Plan], matrix: Matrix, inputs: dict[
     """
     plan = solve(inputs)
     while True:
-        held = inputs.get("one_way", np.zeros(len(matrix.model.stores))) > 0
+        held = inputs.get("one_way", np.zeros(len(matrix.model.storage))) > 0
         charge, discharge = (plan.values[matrix.slots[name][: len(held)]] for name in ("charge", "discharge"))
         burning = (np.minimum(charge, discharge) > _NOISE_MW) & ~held
         if not burning.any():

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import suc
-from suc.audit.commitment import check_commitment
+from suc.audit.kinds.clusters import check_commitment
 from suc.audit.schedule import Schedule
 from suc.results.dataset import write_results
 from tests.results.example import example
@@ -202,6 +202,12 @@ def test_the_audit_loads_no_part_of_the_model():
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
     assert "suc.frequency.simulate.faults" in loaded
     assert not [name for name in loaded if name.startswith(("suc.model", "suc.solve", "suc.rolling", "pyomo"))]
+
+
+def test_a_kind_of_resource_with_no_audit_is_an_error(monkeypatch):
+    monkeypatch.setattr("suc.audit.KINDS", ["clusters", "flywheels"])
+    with pytest.raises(suc.RunError, match=r"no rules for flywheels; write them in suc/audit/kinds/flywheels\.py"):
+        suc.verify(GOOD)
 
 
 def test_the_command_names_a_breach_and_exits_with_1(cli, tmp_path):

@@ -43,7 +43,7 @@ def test_the_present_is_real_and_the_future_is_the_forecast(build):
     assert outlook.demand.ravel().tolist() == [910, 1011, 1012]
     assert outlook.renewable.ravel().tolist() == [40, 200, 200]
     unknown = np.where(np.arange(6) > 1, np.nan, 1)[:, None]
-    blind = replace(profiles, demand=profiles.demand * unknown, renewable=profiles.renewable * unknown)
+    blind = replace(profiles, series={"demand": profiles.demand * unknown, "renewable": profiles.renewable * unknown})
     np.testing.assert_array_equal(make_forecaster(case, blind)(1).demand, outlook.demand)
 
 

@@ -1,4 +1,4 @@
-from dataclasses import fields, replace
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -49,7 +49,7 @@ def test_errors_grow_with_lead_time_and_persist(errors):
 
 
 def test_errors_depend_on_the_seed_and_the_time_of_issue_alone(case, profiles):
-    later = replace(profiles, **{field.name: getattr(profiles, field.name)[100:] for field in fields(profiles)})
+    later = replace(profiles, time=profiles.time[100:], series=profiles.at(slice(100, None)))
     forecaster, expected = make_forecaster(case, profiles), make_forecaster(case, later)(7).demand
     forecaster(3)
     np.testing.assert_array_equal(forecaster(107).demand, expected)

@@ -1,7 +1,5 @@
 """No status, limit or numerical failure is ever read as a schedule."""
 
-from dataclasses import replace
-
 import highspy
 import numpy as np
 import pytest
@@ -63,7 +61,7 @@ def test_a_rejected_change_does_not_leave_the_last_hour_to_be_solved(call, monke
 def test_an_infeasible_hour_gives_no_schedule(solver):
     case = everything(solver=solver)
     with pytest.raises(RunError):
-        planner_for(case).plan(0, replace(initial_state(case), energy=(500.0,)))
+        planner_for(case).plan(0, initial_state(case) | {"storage": (500.0,)})
 
 
 def test_a_failed_warm_solve_is_made_good_from_cold(monkeypatch):

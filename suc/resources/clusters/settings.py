@@ -1,12 +1,18 @@
 """What case files and results say of clusters."""
 
-from typing import Self
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Self
 
 from pydantic import Field, model_validator
 
 from suc.files.settings import Settings
 from suc.files.values import Amount, Count, Fraction, Hours, Name, Number, Positive, Seconds
+from suc.resources.kind import Hourly, Kind
 from suc.resources.offer import Offer
+from suc.resources.variable import Variable
+
+if TYPE_CHECKING:
+    from suc.case.schema import Case
 
 
 class Cluster(Settings):
@@ -98,3 +104,45 @@ class Cluster(Settings):
     @property
     def offers(self) -> dict[str, Offer]:
         return {"pfr": Offer(max_mw=self.pfr_max_mw), **self.response} if self.pfr_max_mw else self.response
+
+
+class ClusterKind(Kind[Cluster]):
+    settings, dim = Cluster, "cluster"
+    required = always_recorded = tailored = True
+    variables: Mapping[str, Variable] = {
+        "units_online": Variable(("cluster",), "count", "Units online", dtype="int32"),
+        "units_started": Variable(("cluster",), "count", "Units that begin to generate in this hour", dtype="int32"),
+        "units_ordered": Variable(("cluster",), "count", "Starts ordered in this hour", dtype="int32"),
+        "units_available": Variable(("cluster",), "count", "Units not on outage", dtype="int32"),
+        "generation": Variable(("cluster",), "MW", "Generation", supply=1),
+        "cluster_pfr": Variable(("cluster",), "MW", "Primary response held by the cluster"),
+        "fuel_cost": Variable(
+            ("cluster",), "{currency}/MWh", "Fuel cost from the series", "clusters.fuel_cost", signed=True
+        ),
+    }
+
+    def capacity_mw(self, entry: Cluster) -> float:
+        return entry.units * entry.max_mw
+
+    def series(self, case: "Case") -> dict[str, list[Hourly]]:
+        clusters = case.clusters.items()
+        return {
+            "available_units": [
+                Hourly(
+                    one.available_units or one.units,
+                    f"clusters.{name}.available_units",
+                    "a count",
+                    0,
+                    one.units,
+                    whole=True,
+                )
+                for name, one in clusters
+            ],
+            "fuel_cost": [Hourly(one.fuel_cost or 0, f"clusters.{name}.fuel_cost", "a cost") for name, one in clusters],
+        }
+
+    def offers(self, entry: Cluster) -> dict[str, Offer]:
+        return entry.offers
+
+
+KIND = ClusterKind

@@ -1,12 +1,18 @@
 """What case files and results say of corridors."""
 
 import math
-from typing import Self
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Self
 
 from pydantic import Field, model_validator
 
 from suc.files.settings import Settings
 from suc.files.values import Amount, Name, Positive
+from suc.resources.kind import Kind, Reference
+from suc.resources.variable import Variable
+
+if TYPE_CHECKING:
+    from suc.case.schema import Case
 
 
 class Corridor(Settings):
@@ -35,3 +41,22 @@ class Corridor(Settings):
     def stiffness(self) -> float:
         """The synchronising coefficient, in MW/(Hz·s)."""
         return 2 * math.pi * self.voltage_kv**2 / self.reactance_ohm if self.voltage_kv and self.reactance_ohm else 0.0
+
+
+class CorridorKind(Kind[Corridor]):
+    settings, dim = Corridor, "corridor"
+    always_recorded = tailored = True
+    variables: Mapping[str, Variable] = {
+        "flow": Variable(("corridor",), "MW", "Flow, positive from `from` to `to`", signed=True),
+    }
+
+    def capacity_mw(self, entry: Corridor) -> float:
+        return 0
+
+    def references(self, case: "Case") -> Iterator[Reference]:
+        for name, corridor in case.corridors.items():
+            yield Reference(f"corridors.{name}.from", corridor.source, "regions", case.regions)
+            yield Reference(f"corridors.{name}.to", corridor.to, "regions", case.regions)
+
+
+KIND = CorridorKind

@@ -1,10 +1,18 @@
 """What case files and results say of renewables."""
 
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
 from pydantic import Field
 
 from suc.files.settings import Settings
 from suc.files.values import Amount, Name
+from suc.resources.kind import Hourly, Kind
 from suc.resources.offer import Offer
+from suc.resources.variable import Variable
+
+if TYPE_CHECKING:
+    from suc.case.schema import Case
 
 
 class Renewable(Settings):
@@ -22,3 +30,29 @@ class Renewable(Settings):
     """Whether `forecast.renewable_error_pct` applies to it."""
     response: dict[Name, Offer] = Field(default={})
     """Offers of `pfr` or other services, held in curtailed power."""
+
+
+class RenewableKind(Kind[Renewable]):
+    settings, dim = Renewable, "renewable"
+    tailored = True
+    variables: Mapping[str, Variable] = {
+        "plant_available": Variable(("renewable",), "MW", "Power available to the plant", supply=1),
+        "plant_curtailment": Variable(("renewable",), "MW", "Power curtailed at the plant", supply=-1),
+    }
+
+    def capacity_mw(self, entry: Renewable) -> float:
+        return entry.capacity_mw
+
+    def series(self, case: "Case") -> dict[str, list[Hourly]]:
+        return {
+            "renewable": [
+                Hourly(plant.profile, f"renewables.{name}.profile", "a capacity factor", 0, 1, scale=plant.capacity_mw)
+                for name, plant in case.renewables.items()
+            ]
+        }
+
+    def providers(self, case: "Case") -> dict[str, Renewable]:
+        return {name: plant for name, plant in case.renewables.items() if plant.response}
+
+
+KIND = RenewableKind

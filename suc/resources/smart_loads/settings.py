@@ -1,11 +1,17 @@
 """What case files and results say of smart loads."""
 
-from typing import Annotated
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Annotated
 
 from pydantic import Field
 
 from suc.files.settings import Settings
 from suc.files.values import Amount, Name, Positive
+from suc.resources.kind import Kind, Reference
+from suc.resources.offer import Offer
+
+if TYPE_CHECKING:
+    from suc.case.schema import Case
 
 
 class SmartLoad(Settings):
@@ -30,3 +36,31 @@ class SmartLoad(Settings):
         """The share of the region's demand that can be released."""
         before, after = (self.drive_hz or nominal_hz) / nominal_hz, self.min_drive_hz / nominal_hz
         return self.share_pct / 100 * (before**self.exponent - after**self.exponent)
+
+
+class SmartLoadKind(Kind[SmartLoad]):
+    settings, dim = SmartLoad, "smart_load"
+    directions = ("up",)
+
+    def capacity_mw(self, entry: SmartLoad) -> float:
+        return 0
+
+    def providers(self, case: "Case") -> dict[str, SmartLoad]:
+        return case.smart_loads
+
+    def offers(self, entry: SmartLoad) -> dict[str, Offer]:
+        """Its cap follows demand, and is not here."""
+        return {entry.service: Offer(max_mw=1e9, cost=entry.cost)}
+
+    def references(self, case: "Case") -> Iterator[Reference]:
+        yield from super().references(case)
+        for name, load in case.smart_loads.items():
+            yield Reference(f"smart_loads.{name}.service", load.service, "services", case.service_names)
+
+    def faults(self, case: "Case") -> Iterator[str]:
+        for name, load in case.smart_loads.items():
+            if load.releasable(case.security.nominal_hz) < 0:
+                yield f"smart_loads.{name}.min_drive_hz is {load.min_drive_hz:g}, above the frequency of the drives"
+
+
+KIND = SmartLoadKind

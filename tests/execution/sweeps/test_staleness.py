@@ -54,7 +54,9 @@ def test_the_digest_covers_every_module_of_the_engine(monkeypatch):
     seen, module = set(), cache._module
     monkeypatch.setattr(cache, "_module", lambda file: seen.add(file) or module(file))
     code_digest()
-    engine = {file for part in ("model", "solve", "forecast") for file in (PACKAGE / part).rglob("[!_]*.py")}
+    engine = {
+        file for part in ("resources", "model", "solve", "forecast") for file in (PACKAGE / part).rglob("[!_]*.py")
+    }
     assert engine <= seen
 
 

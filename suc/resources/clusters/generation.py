@@ -1,14 +1,20 @@
 """Units online, their output and their running costs (Part II, eqs. 7-8)."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 import pyomo.environ as pyo
 
-from suc.case.schema import Case
-from suc.forecast.tree import Tree
-from suc.resources.parts import SKIP, Model, Relation, add_input, add_price
+from suc.resources.parts import SKIP, Model, Relation, add_input, add_price, held
+
+if TYPE_CHECKING:
+    from suc.case.schema import Case
+    from suc.forecast.tree import Tree
 
 
 def add_generation(model: Model, case: Case, tree: Tree) -> None:
-    """Output is counted above the stable minimum, which then needs no row. The upper limit is with the response's."""
+    """Output is counted above the stable minimum, which then needs no row. The upper limit is in `add_headroom`."""
     clusters = case.clusters
     add_input(model, "available_units", model.nodes, model.clusters)
     model.online = pyo.Var(
@@ -47,3 +53,20 @@ def add_generation(model: Model, case: Case, tree: Tree) -> None:
     @model.Constraint(model.nodes, model.fuelled)
     def fuel_use(model: Model, node: int, name: str) -> Relation:
         return model.fuel[node, name] == model.generation[node, name]
+
+
+def add_headroom(model: Model, case: Case) -> None:
+    """Limit output and response together to what the online units can give (Part II, eqs. 9-10)."""
+
+    @model.Constraint(model.nodes, model.clusters)
+    def headroom(model: Model, node: int, name: str) -> Relation:
+        cluster = case.clusters[name]
+        room = (cluster.max_mw - cluster.min_stable_mw) * model.online[node, name] - model.above_minimum[node, name]
+        if response := held(model, node, "up", name):
+            return sum(response) <= cluster.pfr_slope * room
+        return room >= 0 if cluster.max_mw > cluster.min_stable_mw else SKIP
+
+    @model.Constraint(model.nodes, model.clusters)
+    def footroom(model: Model, node: int, name: str) -> Relation:
+        response = held(model, node, "down", name)
+        return sum(response) <= case.clusters[name].pfr_slope * model.above_minimum[node, name] if response else SKIP

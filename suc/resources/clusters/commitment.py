@@ -3,11 +3,17 @@
 The hours before the root enter as inputs, so the root needs no rules of its own.
 """
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 import pyomo.environ as pyo
 
-from suc.case.schema import Case
-from suc.forecast.tree import Tree
 from suc.resources.parts import SKIP, Expression, Model, Relation, add_input
+
+if TYPE_CHECKING:
+    from suc.case.schema import Case
+    from suc.forecast.tree import Tree
 
 
 def add_commitment(model: Model, case: Case, tree: Tree) -> None:

@@ -1,28 +1,33 @@
 """Batteries and pumped hydro: power, grid-forming inertia, and the energy that links the hours."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 import pyomo.environ as pyo
 
-from suc.case.schema import Case
-from suc.forecast.tree import Tree
-from suc.model.response import held
-from suc.resources.parts import SKIP, TIE_BREAK, Expression, Model, Relation, add_input
+from suc.resources.parts import SKIP, TIE_BREAK, Expression, Model, Relation, add_input, held
+
+if TYPE_CHECKING:
+    from suc.case.schema import Case
+    from suc.forecast.tree import Tree
 
 
 def add_storage(model: Model, case: Case) -> None:
     """Output, response and the power that inertia draws at the RoCoF limit share one converter."""
     stores, security = case.storage, case.security
     power_per_mws = 2 * (security.rocof_limit_hz_per_s or 0) / security.nominal_hz
-    model.charge = pyo.Var(model.nodes, model.stores, bounds=(0, None))
-    model.discharge = pyo.Var(model.nodes, model.stores, bounds=(0, None))
+    model.charge = pyo.Var(model.nodes, model.storage, bounds=(0, None))
+    model.discharge = pyo.Var(model.nodes, model.storage, bounds=(0, None))
     model.storage_inertia = pyo.Var(
-        model.nodes, model.stores, bounds=lambda _, node, name: (0, stores[name].inertia_s * stores[name].power_mw)
+        model.nodes, model.storage, bounds=lambda _, node, name: (0, stores[name].inertia_s * stores[name].power_mw)
     )
 
-    @model.Constraint(model.nodes, model.stores)
+    @model.Constraint(model.nodes, model.storage)
     def storage_power(model: Model, node: int, name: str) -> Relation:
         return model.charge[node, name] + model.discharge[node, name] <= stores[name].power_mw
 
-    @model.Constraint(model.nodes, model.directions, model.stores)
+    @model.Constraint(model.nodes, model.directions, model.storage)
     def storage_room(model: Model, node: int, direction: str, name: str) -> Relation:
         response, output = held(model, node, direction, name), model.discharge[node, name] - model.charge[node, name]
         if not response and not stores[name].inertia_s:
@@ -44,8 +49,8 @@ def add_one_way(model: Model, case: Case) -> None:
     and so are always in force.
     """
     stores = case.storage
-    add_input(model, "one_way", model.stores, default=0)
-    model.charging = pyo.Var(model.stores, domain=pyo.Binary)
+    add_input(model, "one_way", model.storage, default=0)
+    model.charging = pyo.Var(model.storage, domain=pyo.Binary)
     model.direction = pyo.ConstraintList()
     for name, store in stores.items():
         charge, discharge, charging = model.charge[0, name], model.discharge[0, name], model.charging[name]
@@ -62,23 +67,23 @@ def add_stored_energy(model: Model, case: Case, tree: Tree) -> None:
     A deficit at the end costs half of what shedding that energy would, so a store runs down only to keep the lights on.
     """
     stores = case.storage
-    add_input(model, "energy_before", model.stores)
-    model.energy = pyo.Var(model.nodes, model.stores, bounds=lambda _, node, name: (0, stores[name].energy_mwh))
+    add_input(model, "energy_before", model.storage)
+    model.energy = pyo.Var(model.nodes, model.storage, bounds=lambda _, node, name: (0, stores[name].energy_mwh))
     model.leaves = pyo.Set(initialize=[node for node in model.nodes if tree.lead[node] == tree.lookahead_h])
-    model.energy_deficit = pyo.Var(model.leaves, model.stores, bounds=(0, None))
+    model.energy_deficit = pyo.Var(model.leaves, model.storage, bounds=(0, None))
 
     def before(node: int, name: str) -> Expression:
         if node == 0:
             return model.energy_before[name]
         return sum(share * model.energy[earlier, name] for earlier, share in tree.inherited(node).items())
 
-    @model.Constraint(model.nodes, model.stores)
+    @model.Constraint(model.nodes, model.storage)
     def energy_balance(model: Model, node: int, name: str) -> Relation:
         gained = stores[name].charge_efficiency * model.charge[node, name]
         spent = model.discharge[node, name] / stores[name].discharge_efficiency
         return model.energy[node, name] == before(node, name) + gained - spent
 
-    @model.Constraint(model.nodes, model.directions, model.stores, ["start", "end"])
+    @model.Constraint(model.nodes, model.directions, model.storage, ["start", "end"])
     def energy_held_back(model: Model, node: int, direction: str, name: str, moment: str) -> Relation:
         store, response = stores[name], held(model, node, direction, name)
         if not response or not store.response_hold_h:
@@ -88,7 +93,7 @@ def add_stored_energy(model: Model, case: Case, tree: Tree) -> None:
             return sum(response) * store.response_hold_h / store.discharge_efficiency <= energy
         return sum(response) * store.response_hold_h * store.charge_efficiency <= store.energy_mwh - energy
 
-    @model.Constraint(model.leaves, model.stores)
+    @model.Constraint(model.leaves, model.storage)
     def final_energy(model: Model, node: int, name: str) -> Relation:
         target = stores[name].initial_fill * stores[name].energy_mwh
         return model.energy[node, name] + model.energy_deficit[node, name] >= target

@@ -1,9 +1,45 @@
-"""Rules that tie a cluster's hours together: starts, stops and ramps."""
+"""Rules on clusters: output, response, starts, stops and ramps."""
 
 import numpy as np
 
 from suc.arrays import Array
+from suc.audit.response import UP, check_offers, check_room
 from suc.audit.schedule import Breaches, Schedule, delayed
+from suc.audit.share import Share
+from suc.results.costs import running_costs
+
+
+def check(schedule: Schedule) -> Breaches:
+    for rule in (check_inputs, check_output, check_commitment, check_ramps):
+        yield from rule(schedule)
+
+
+def share(schedule: Schedule) -> Share:
+    generation, setting = schedule["generation"], schedule.setting
+    return Share(
+        injection=schedule.by_region(generation, "clusters"),
+        inertia=schedule.by_region(schedule["units_online"] * setting("clusters", "inertia_mws"), "clusters"),
+        emissions=schedule.by_region(generation * setting("clusters", "co2_g_per_kwh") / 1000, "clusters"),
+        cost=running_costs(schedule).sum(axis=1),
+    )
+
+
+def check_inputs(schedule: Schedule) -> Breaches:
+    clusters = schedule.case.clusters.values()
+    yield from schedule.as_given("units_available", [one.available_units or one.units for one in clusters])
+    yield from schedule.as_given("fuel_cost", [one.fuel_cost or 0 for one in clusters])
+    yield from schedule.within_capacity("units_available", schedule.setting("clusters", "units"))
+
+
+def check_output(schedule: Schedule) -> Breaches:
+    generation, online = schedule["generation"], schedule["units_online"]
+    least, most = (schedule.setting("clusters", key) * online for key in ("min_stable_mw", "max_mw"))
+    slope = schedule.setting("clusters", "pfr_slope")
+    yield from schedule.at_least("min_output", generation, least, "MW", "cluster")
+    yield from schedule.at_most("max_output", generation, most, "MW", "cluster")
+    yield from check_offers(schedule, "clusters", schedule.offered("clusters", "max_mw") * online[:, None, :])
+    yield from check_room(schedule, "clusters", slope * (most - generation), slope * (generation - least))
+    yield from schedule.equal("total", "cluster_pfr", schedule.held_by("clusters", UP)[:, 0])
 
 
 def _changes(schedule: Schedule) -> tuple[Array, Array]:

@@ -1,0 +1,20 @@
+"""Rules on renewables."""
+
+from suc.audit.response import check_offers, check_room
+from suc.audit.schedule import Breaches, Schedule
+from suc.audit.share import Share
+
+
+def check(schedule: Schedule) -> Breaches:
+    available, curtailed = schedule["plant_available"], schedule["plant_curtailment"]
+    yield from schedule.within_capacity("plant_available", schedule.setting("renewables", "capacity_mw"))
+    yield from schedule.at_most("curtailment", curtailed, available, "MW", "renewable")
+    yield from check_offers(schedule, "renewables", schedule.offered("renewables", "max_mw"))
+    yield from check_room(schedule, "renewables", curtailed, available - curtailed)
+
+
+def share(schedule: Schedule) -> Share:
+    return Share(
+        renewable_available=schedule.by_region(schedule["plant_available"], "renewables"),
+        curtailment=schedule.by_region(schedule["plant_curtailment"], "renewables"),
+    )

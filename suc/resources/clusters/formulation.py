@@ -1,0 +1,89 @@
+"""Clustered unit commitment."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from suc.arrays import Array
+from suc.resources.clusters.commitment import add_commitment, add_ramps
+from suc.resources.clusters.generation import add_generation, add_headroom
+from suc.resources.clusters.settings import Cluster
+from suc.resources.clusters.state import FleetState, advance, initial_state, state_inputs
+from suc.resources.formulation import Formulation, ResponseCap, Values
+from suc.resources.parts import Model
+from suc.resources.root import Record, Root
+
+if TYPE_CHECKING:
+    from suc.forecast.tree import Tree
+
+
+class ClusterFormulation(Formulation[Cluster]):
+    committed = ("online", "start")
+
+    def add_generation(self, model: Model, tree: Tree) -> None:
+        add_generation(model, self.case, tree)
+
+    def add_limits(self, model: Model, tree: Tree) -> None:
+        add_headroom(model, self.case)
+
+    def add_history(self, model: Model, tree: Tree) -> None:
+        add_commitment(model, self.case, tree)
+        add_ramps(model, self.case, tree)
+
+    def response_cap(self, model: Model) -> ResponseCap:
+        offers = {name: cluster.offers for name, cluster in self.entries.items()}
+        return lambda node, service, name: offers[name][service].max_mw * model.online[node, name]
+
+    def node_inputs(self, series: Values) -> Values:
+        return {"fuel_cost": series["fuel_cost"][:, [bool(cluster.fuel_cost) for cluster in self.entries.values()]]}
+
+    def initial_state(self) -> FleetState:
+        return initial_state(list(self.entries.values()))
+
+    def advance(self, state: FleetState, record: Mapping[str, Any]) -> FleetState:
+        return advance(list(self.entries.values()), state, record)
+
+    def state_inputs(self, state: FleetState, ahead: Values) -> Values:
+        return state_inputs(list(self.entries.values()), state, ahead["available_units"])
+
+    def record(self, root: Root, state: FleetState) -> Record:
+        unit, homes = partial(root.setting, "clusters"), root.homes("clusters")
+        online, fuel_cost = root["online"], root.series["fuel_cost"]
+        started, ordered = self._starts(root, online, state)
+        generation = unit("min_stable_mw") * online + root["above_minimum"]
+        emissions = generation * unit("co2_g_per_kwh") / 1000
+        return {
+            "units_online": online,
+            "units_started": started,
+            "units_ordered": ordered,
+            "units_available": root.input("available_units"),
+            "generation": generation,
+            "cluster_pfr": root.held_by("clusters")[0, 0],
+            "fuel_cost": fuel_cost,
+            "emissions": emissions @ homes,
+            "inertia": (online * unit("inertia_mws")) @ homes,
+            "cost": unit("start_cost") @ started
+            + unit("no_load_cost") @ online
+            + (unit("marginal_cost") + fuel_cost) @ generation
+            + self.case.carbon_price * emissions.sum(),
+        }
+
+    def _starts(self, root: Root, online: Array, state: FleetState) -> tuple[Array, Array]:
+        started, ordered = np.zeros((2, len(online)))
+        for at, ((name, cluster), past) in enumerate(zip(self.entries.items(), state.commitments, strict=True)):
+            if cluster.must_run:
+                continue
+            order = root.model.orders.get(name)
+            if cluster.start_time_h:
+                started[at], ordered[at] = past.arriving[0], 0 if order is None else root.at("start", order)
+            elif past.online is not None:
+                chosen = max(0, online[at] - past.online) if order is None else root.at("start", order)
+                started[at] = ordered[at] = chosen
+        return started, ordered
+
+
+FORMULATION = ClusterFormulation

@@ -1,0 +1,96 @@
+"""What case files and results say of a kind of resource. Nothing here knows how it is planned."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Iterator, Mapping
+from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
+
+from suc.files.settings import Settings
+from suc.resources.offer import Offer
+from suc.resources.variable import Variable
+
+if TYPE_CHECKING:
+    from suc.case.schema import Case
+
+Entry = TypeVar("Entry", bound=Settings)
+
+
+class Hourly(NamedTuple):
+    """A setting whose value can change by the hour."""
+
+    source: str | float
+    """A series column, or the constant that stands in for one."""
+    key: str
+    meaning: str
+    """What the column is read as, for an error."""
+    low: float = -1e9
+    high: float = 1e9
+    whole: bool = False
+    scale: float = 1
+    """Multiplies the values once they are checked."""
+
+
+class Reference(NamedTuple):
+    """A setting that names something else in the case."""
+
+    key: str
+    name: str | None
+    among: str
+    known: Collection[str]
+
+
+class Kind(ABC, Generic[Entry]):
+    """Entries' settings mean the same in every kind: `region`, `technology` and `response`. Each is optional."""
+
+    settings: type[Entry]
+    """Of one entry. Its docstrings are the reference page and the comments of `suc init`."""
+    dim: str
+    """The dimension of the result that runs over the entries."""
+    variables: Mapping[str, Variable] = {}
+    """What results hold of it."""
+    directions: tuple[str, ...] = ("up", "down")
+    """In which it can hold response."""
+    required = False
+    """Whether every case needs an entry."""
+    always_recorded = False
+    """Whether results hold its variables even with no entry. Older results lack them, so a new kind cannot."""
+    tailored = False
+    """Whether summaries and the dispatch stack have lines of their own for it, in place of the general ones."""
+
+    def __init__(self, section: str) -> None:
+        self.section = section
+
+    def entries(self, case: Case) -> dict[str, Entry]:
+        return getattr(case, self.section)
+
+    def has(self, setting: str) -> bool:
+        return setting in self.settings.model_fields
+
+    @abstractmethod
+    def capacity_mw(self, entry: Entry) -> float:
+        """Return the most that an entry can deliver. The sum bounds the flow on a corridor that has no limit."""
+
+    def series(self, case: Case) -> dict[str, list[Hourly]]:
+        """Return its hourly values, one for each entry, by the name of the model's input or price that they fill."""
+        return {}
+
+    def providers(self, case: Case) -> dict[str, Entry]:
+        """Return the entries that can hold response."""
+        return self.entries(case) if self.has("response") else {}
+
+    def offers(self, entry: Entry) -> dict[str, Offer]:
+        """Return an entry's offers of response, by service."""
+        return getattr(entry, "response", {})
+
+    def references(self, case: Case) -> Iterator[Reference]:
+        """Yield each name that must point at something."""
+        for name, entry in self.entries(case).items():
+            key = f"{self.section}.{name}"
+            yield Reference(f"{key}.region", getattr(entry, "region", None), "regions", case.regions)
+            for service in getattr(entry, "response", ()):
+                yield Reference(f"a service in {key}.response", service, "services", case.service_names)
+
+    def faults(self, case: Case) -> Iterator[str]:
+        """Yield a line for each setting that is at odds with the rest of a case whose references are sound."""
+        yield from ()

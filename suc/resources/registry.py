@@ -1,0 +1,19 @@
+"""The kinds of resource that a case can hold."""
+
+from importlib import import_module
+from typing import Any
+
+from suc.resources.kind import Kind
+
+_SECTIONS = (
+    "corridors",
+    "clusters",
+    "renewables",
+    "storage",
+    "interconnectors",
+    "smart_loads",
+)
+"""Each is a folder here, a section of the case file and a file of the audit. Add new ones last: the order is that of
+the case file, of the providers in stored results and of the model's columns."""
+
+KINDS: dict[str, Kind[Any]] = {name: import_module(f"suc.resources.{name}.settings").KIND(name) for name in _SECTIONS}

@@ -1,0 +1,51 @@
+"""A store's state is the energy that it holds."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from suc.resources.formulation import Formulation, Values
+from suc.resources.parts import Model
+from suc.resources.root import Record, Root
+from suc.resources.storage.rows import add_one_way, add_storage, add_stored_energy
+from suc.resources.storage.settings import Storage
+
+if TYPE_CHECKING:
+    from suc.forecast.tree import Tree
+
+
+class StorageFormulation(Formulation[Storage]):
+    committed = ("charging",)
+
+    def add_flexibility(self, model: Model, tree: Tree) -> None:
+        add_storage(model, self.case)
+
+    def add_history(self, model: Model, tree: Tree) -> None:
+        add_stored_energy(model, self.case, tree)
+        add_one_way(model, self.case)
+
+    def initial_state(self) -> tuple[float, ...]:
+        return tuple(store.initial_fill * store.energy_mwh for store in self.entries.values())
+
+    def advance(self, state: tuple[float, ...], record: Mapping[str, Any]) -> tuple[float, ...]:
+        return tuple(np.asarray(record["storage_energy"]).tolist()) if self.entries else ()
+
+    def state_inputs(self, state: tuple[float, ...], ahead: Values) -> Values:
+        return {"energy_before": np.array(state)}
+
+    def record(self, root: Root, state: tuple[float, ...]) -> Record:
+        discharge, inertia = root["discharge"], root["storage_inertia"]
+        return {
+            "storage_charge": root["charge"],
+            "storage_discharge": discharge,
+            "storage_energy": root["energy"],
+            "storage_inertia": inertia,
+            "inertia": inertia @ root.homes("storage"),
+            "cost": root.setting("storage", "marginal_cost") @ discharge,
+        }
+
+
+FORMULATION = StorageFormulation
