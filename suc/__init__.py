@@ -11,36 +11,62 @@ from suc.version import __version__
 
 if TYPE_CHECKING:
     from suc import plot
+    from suc.api import check, export, fit, init_case, write_report
     from suc.audit import verify
     from suc.case.load import load_case
     from suc.execution.run import run
     from suc.execution.sweeps.collect import open_sweep
     from suc.execution.sweeps.sweep import sweep
+    from suc.frequency.respond import respond
+    from suc.importers.by_name import import_files
     from suc.results.dataset import open_results
     from suc.results.summary import summarise
+    from suc.studies.dispatch.run import dispatch
+    from suc.studies.islanding.run import island
+    from suc.studies.separation.run import separate
 
 __all__ = [
     "InputError",
     "RunError",
     "__version__",
+    "check",
+    "dispatch",
+    "export",
+    "fit",
+    "import_files",
+    "init_case",
+    "island",
     "load_case",
     "open_results",
     "open_sweep",
     "plot",
+    "respond",
     "run",
+    "separate",
     "summarise",
     "sweep",
     "verify",
+    "write_report",
 ]
 
 _HOMES = {
+    "check": "suc.api",
+    "dispatch": "suc.studies.dispatch.run",
+    "export": "suc.api",
+    "fit": "suc.api",
+    "import_files": "suc.importers.by_name",
+    "init_case": "suc.api",
+    "island": "suc.studies.islanding.run",
     "load_case": "suc.case.load",
     "open_results": "suc.results.dataset",
     "open_sweep": "suc.execution.sweeps.collect",
+    "respond": "suc.frequency.respond",
     "run": "suc.execution.run",
+    "separate": "suc.studies.separation.run",
     "summarise": "suc.results.summary",
     "sweep": "suc.execution.sweeps.sweep",
     "verify": "suc.audit",
+    "write_report": "suc.api",
 }
 
 

@@ -1,7 +1,9 @@
 """The two ways in which a command ends badly. Messages are written for users: the place, the cause and the mend."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
+from typing import Any
 
 
 class InputError(ValueError):
@@ -10,6 +12,19 @@ class InputError(ValueError):
 
 class RunError(RuntimeError):
     """The input was sound, but the work failed. Commands exit with status 1."""
+
+    partial: dict[str, Any] | None = None
+    """What a study had found when it failed, in the form that it would have returned."""
+
+
+@contextmanager
+def keeping(found: dict[str, Any]) -> Iterator[None]:
+    """Let any `RunError` inside carry what has been found."""
+    try:
+        yield
+    except RunError as error:
+        error.partial = found
+        raise
 
 
 def suggest(word: object, choices: Iterable[object]) -> str:

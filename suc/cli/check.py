@@ -1,26 +1,21 @@
 """`suc check`."""
 
 import logging
-from datetime import datetime
 
-from suc.cli.common import CaseArgument, JsonOption, SeriesOption, SetOption, print_json, print_table
+import suc
+from suc.cli.common import CaseArgument, JsonOption, SeriesOption, SetOption, hours_text, print_json, print_table
 
 
 def check(
     case: CaseArgument, series: SeriesOption = None, overrides: SetOption = None, as_json: JsonOption = False
 ) -> None:
     """Validate and describe a case, and explain what will trouble a run."""
-    from suc.case.load import load_case
-    from suc.execution.describe import describe_case
-    from suc.times import stamp, utc_stamp
-
-    found = describe_case(load_case(case, overrides, series=series))
+    found = suc.check(case, series=series, overrides=overrides)
     if as_json:
         print_json(found)
     else:
         print(f"{found['name']} is a valid case. {found['description']}".strip())
-        first, last = (datetime.fromisoformat(found[key]).replace(tzinfo=None) for key in ("first_hour", "last_hour"))
-        print(f"Series: {found['hours']:,} hours, from {stamp(first)} to {utc_stamp(last)}")
+        print(f"Series: {hours_text(found, ' from ')}")
         whole = "" if found["whole_units"] == "all" else ", with whole units only where committed"
         print(f"Tree: {found['nodes']} nodes{whole}. Security: {found['security_model']}, against ", end="")
         print(f"{', '.join(found['contingencies']) or 'no contingency'}\n")

@@ -1,12 +1,15 @@
 """Arguments and printing that several commands share."""
 
 import json
-import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from datetime import datetime
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
+
+from suc.errors import RunError
+from suc.files.plain import plain
 
 CaseArgument = Annotated[str, typer.Argument(metavar="CASE", help="A case file, its folder, or a bundled case.")]
 SetOption = Annotated[
@@ -19,17 +22,26 @@ ForceOption = Annotated[bool, typer.Option("--force", help="Overwrite what exist
 
 def print_json(document: Any) -> None:
     """Print strict JSON, which has no NaN or infinity: those become null."""
+    print(json.dumps(plain(document, strict=True), indent=2))
 
-    def plain(value: Any) -> Any:
-        if hasattr(value, "tolist"):
-            value = value.tolist()
-        if isinstance(value, dict):
-            return {str(key): plain(item) for key, item in value.items()}
-        if isinstance(value, list | tuple):
-            return [plain(item) for item in value]
-        return None if isinstance(value, float) and not math.isfinite(value) else value
 
-    print(json.dumps(plain(document), indent=2))
+def print_study(study: Callable[[], dict[str, Any]], show: Callable[[dict[str, Any]], None]) -> None:
+    """Run a study and show what it finds, even if it then fails."""
+    try:
+        found = study()
+    except RunError as error:
+        if error.partial:
+            show(error.partial)
+        raise
+    show(found)
+
+
+def hours_text(found: dict[str, Any], joint: str) -> str:
+    """Put a document's `hours`, `first_hour` and `last_hour` into words."""
+    from suc.times import stamp, utc_stamp
+
+    first, last = (datetime.fromisoformat(found[key]).replace(tzinfo=None) for key in ("first_hour", "last_hour"))
+    return f"{found['hours']:,} hours,{joint}{stamp(first)} to {utc_stamp(last)}"
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], title: str | None = None) -> None:

@@ -1,13 +1,12 @@
 """`suc dispatch`."""
 
-import logging
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from suc.cli.common import ForceOption, JsonOption, SetOption, print_json, print_table
-from suc.errors import InputError, RunError
+import suc
+from suc.cli.common import ForceOption, JsonOption, SetOption, print_json, print_study, print_table
 
 _SHOWN = 8
 _WORST = {"nadir_hz": "Nadir (Hz)", "rocof_hz_per_s": "RoCoF (Hz/s)", "qss_hz": "Steady state (Hz)"}
@@ -25,40 +24,10 @@ def dispatch(
     as_json: JsonOption = False,
 ) -> None:
     """Dispatch several periods on an AC network, secure in flow, voltage and frequency against each outage."""
-    from suc.studies.dispatch import outcome
-    from suc.studies.dispatch.study import BASE, load_cases, place
-    from suc.studies.dispatch.system import build_system
-    from suc.studies.settings import located
-
-    if cases and all_cases:
-        raise InputError("give --case or --all-cases, not both")
-    systems, outcomes, failures = {}, {}, []
-    for name, study in load_cases(file, None if all_cases else cases or [BASE], overrides).items():
-        with located(place(file, name)):
-            systems[name] = build_system(study, file.parent)
-    if plot:
-        from suc.studies.charts import check_chart
-
-        check_chart(plot, force)
-    for name, system in systems.items():
-        if len(systems) > 1:
-            logging.getLogger("suc").info("Dispatching %s", name)
-        try:  # One infeasible case does not lose the others' results.
-            with located(place(file, name)):
-                outcomes[name] = outcome.dispatch(system)
-                if broken := outcomes[name].failures:
-                    raise RunError(f"no secure dispatch was found: {broken[0]}")
-        except RunError as error:
-            failures.append(str(error))
-    if outcomes:
-        document = {"cases": {name: outcome.describe(found) for name, found in outcomes.items()}}
-        (print_json if as_json else _print)(document)
-        if plot:
-            from suc.studies.dispatch.plot import plot as draw
-
-            draw(outcomes, plot)
-    if failures:
-        raise RunError("\n".join(failures))
+    print_study(
+        lambda: suc.dispatch(file, cases=cases, all_cases=all_cases, overrides=overrides, plot=plot, force=force),
+        print_json if as_json else _print,
+    )
 
 
 def _worst(periods: list[dict[str, Any]], key: str, form: str = ".3f") -> str:

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+import suc
 from suc.cli.common import ForceOption
 from suc.cli.verify import ResultArgument
 
@@ -15,6 +16,4 @@ def export(
     force: ForceOption = False,
 ) -> None:
     """Write a result as tidy CSV files and an Excel workbook."""
-    from suc.results.export import export as write
-
-    print(*write(file, output, force), sep="\n")
+    print(*suc.export(file, output, force=force), sep="\n")

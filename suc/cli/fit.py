@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+import suc
 from suc.cli.common import CaseArgument, JsonOption, SeriesOption, SetOption, print_json, print_table
 
 
@@ -15,15 +16,11 @@ def fit(
     as_json: JsonOption = False,
 ) -> None:
     """Fit the frequency limits, and report their margins on fresh boundary points."""
-    from suc.case.load import load_case
-    from suc.frequency.fit.margins import describe_limits
-    from suc.series.profiles import load_profiles
-
-    loaded = load_case(case, overrides, series=series)
-    limits = describe_limits(loaded, load_profiles(loaded), points)
+    loaded = suc.load_case(case, overrides, series=series)
+    found = suc.fit(loaded, points=points)
     if as_json:
-        print_json({"limits": limits})
-    elif not limits:
+        print_json(found)
+    elif not (limits := found["limits"]):
         print(f"{loaded.name} secures no contingency, so there is nothing to fit.")
     else:
         header = ["Contingency", "Limit", "Form", "Rows", "Fresh points", "Unsafe", "Least margin", "Mean", "Largest"]

@@ -1,12 +1,12 @@
 """`suc import`."""
 
-import math
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from suc.cli.common import ForceOption
+import suc
+from suc.cli.common import ForceOption, hours_text
 from suc.errors import InputError
 
 
@@ -29,10 +29,28 @@ def import_files(
     year: Annotated[int | None, typer.Option(help="With dukes, the year whose list of stations to read.")] = None,
 ) -> None:
     """Turn publishers' files into a series file, or another tool's system into a case."""
-    from suc.importers.by_name import run_import
+    from suc.importers.imported import account
 
     capacities = dict(map(_capacity, capacity_mw or []))
-    print("\n".join(run_import(kind, paths, output, capacities, carriers, force, technologies, year)))
+    made = suc.import_files(
+        kind,
+        paths,
+        output,
+        capacity_mw=capacities,
+        carriers=carriers,
+        technologies=technologies,
+        year=year,
+        force=force,
+    )
+    if made["case"]:
+        print(f"Wrote {made['case']}: {', '.join(f'{section} {count}' for section, count in made['counts'].items())}")
+    print(f"Wrote {made['series']}: {hours_text(made, ' ')}")
+    if not made["case"]:
+        print(f"Columns: {', '.join(made['columns'])}")
+    if made["other_files"]:
+        print(f"Wrote {', '.join(path.name for path in made['other_files'])} beside them")
+    for line in account(made["assumed"], made["left_out"]):
+        print(line)
 
 
 import_files.__name__ = "import"  # Typer names a command after its function, and `import` is a keyword.
@@ -41,8 +59,6 @@ import_files.__name__ = "import"  # Typer names a command after its function, an
 def _capacity(text: str) -> tuple[str, float]:
     name, _, number = text.partition("=")
     try:
-        if 0 < float(number) < math.inf:
-            return name.strip().lower(), float(number)
+        return name, float(number)
     except ValueError:
-        pass
-    raise InputError(f"--capacity-mw {text}: write NAME=MW, with a number above 0")
+        raise InputError(f"--capacity-mw {text}: write NAME=MW, with a number above 0") from None

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+import suc
 from suc.cli.common import ForceOption
 
 
@@ -19,7 +20,5 @@ def init(
     ] = False,
 ) -> None:
     """Write a commented copy of a case, to edit."""
-    from suc.case.template import copy_case
-
-    for path in copy_case(source, folder, force, tables):
+    for path in suc.init_case(folder, source, tables=tables, force=force):
         print(path)

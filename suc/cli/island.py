@@ -1,14 +1,15 @@
 """`suc island`."""
 
-import logging
 import math
 import re
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from suc.cli.common import ForceOption, JsonOption, print_json, print_table
+import suc
+from suc.cli.common import ForceOption, JsonOption, print_json, print_study, print_table
 from suc.errors import InputError
 
 _BUS = r"\d{1,15}"
@@ -46,16 +47,14 @@ def island(
     as_json: JsonOption = False,
 ) -> None:
     """Choose the lines to open to cut buses off from a network, and check the islands with an AC power flow."""
-    from suc.studies.islanding.problem import make_request, pose
-    from suc.studies.islanding.search import find_split
-    from suc.studies.network.grid import load_grid, require
-
     if more and (keep or uncertain or must_run or inertia):
         raise InputError(f"it is unclear which list {more[0]} belongs to; join each list with commas: --isolate 1,2")
     inertias = _read("--inertia", inertia, rf"({_BUS})=(.+)", "BUS=MWS")
     if len({int(bus) for bus, _ in inertias}) < len(inertias):
         raise InputError("--inertia names a bus twice")
-    request = make_request(
+    study = partial(
+        suc.island,
+        network,
         isolate=_buses("--isolate", isolate + (more or [])),
         keep=_buses("--keep", keep),
         uncertain=_read("--uncertain", uncertain, rf"({_BUS})-({_BUS})", "two bus numbers, as in 6-10"),
@@ -73,23 +72,10 @@ def island(
         generator_penalty_pct=generator_penalty_pct,
         time_limit_s=time_limit_s,
         gap=gap,
+        plot=plot,
+        force=force,
     )
-    if plot:
-        from suc.studies.charts import check_chart
-
-        require("networkx")
-        check_chart(plot, force)
-    answer = find_split(pose(load_grid(network), request))
-    (print_json if as_json else _print)(answer.document())
-    log = logging.getLogger("suc")
-    if not answer.split.ac.feasible:
-        log.warning("the split is not AC-feasible: %s", answer.split.ac.violation)
-    if not answer.split.section.any():
-        log.warning("every bus is in section 0: no better split was found; try --keep BUS or --switch-shunts")
-    if plot:
-        from suc.studies.islanding.plot import plot as draw
-
-        draw(answer.split, plot)
+    print_study(study, print_json if as_json else _print)
 
 
 def _read(option: str, values: list[str] | None, pattern: str, form: str) -> list[Any]:

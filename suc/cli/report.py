@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+import suc
 from suc.cli.common import ForceOption
 from suc.cli.summary import BaselineOption, RunsArgument
 
@@ -16,7 +17,4 @@ def report(
     force: ForceOption = False,
 ) -> None:
     """Write one self-contained HTML page on a run, or on several."""
-    from suc.report.page import write_report
-
-    write_report(paths, output, baseline, force)
-    print(output)
+    print(suc.write_report(paths, output, baseline=baseline, force=force))

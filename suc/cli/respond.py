@@ -1,10 +1,12 @@
 """`suc respond`."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
+import suc
 from suc.cli.common import CaseArgument, JsonOption, SetOption, print_json, print_table
+from suc.errors import InputError
 
 LIST_FLAGS = ("--inertia", "--pfr", "--demand", "--response")
 """Each takes one or more NAME=NUMBER pairs."""
@@ -24,28 +26,40 @@ def respond(
     as_json: JsonOption = False,
 ) -> None:
     """Simulate one fault at an operating point."""
-    import numpy as np
-
-    from suc.case.load import load_case
-    from suc.frequency.respond import amounts, respond_to
-
-    loaded = load_case(case, overrides)
-    regions = list(loaded.regions)
-    others = [f"{service}.{region}" for service in loaded.security.services for region in regions]
-    held = np.concatenate([amounts("--pfr", pfr or [], regions, 0), amounts("--response", response or [], others, 0)])
-    point = amounts("--inertia", inertia, regions), held.reshape(-1, len(regions)), amounts("--demand", demand, regions)
-    answer = respond_to(loaded, contingency, *point, loss)
+    answer = suc.respond(
+        case,
+        contingency,
+        inertia=_pairs("--inertia", inertia),
+        demand=_pairs("--demand", demand),
+        pfr=_pairs("--pfr", pfr),
+        response=_pairs("--response", response),
+        loss=loss,
+        overrides=overrides,
+    )
     if as_json:
         print_json(answer)
         return
     titles = {"nadir_hz": "Nadir (Hz)", "overfrequency_hz": "Rise (Hz)", "rocof_hz_per_s": "RoCoF (Hz/s)"}
     shown = [key for key in titles if key in answer]
-    rows = [[region, *(f"{answer[key][region]:.4f}" for key in shown)] for region in regions]
+    rows = [[region, *(f"{answer[key][region]:.4f}" for key in shown)] for region in answer["nadir_hz"]]
     print_table(["Region", *(titles[key] for key in shown)], rows)
     print(f"Quasi-steady state: {answer['qss_hz']:.4f} Hz")
     for mode in answer.get("modes", ()):
         sizes = ", ".join(f"{size:.4f} Hz in {region}" for region, size in mode["amplitude_hz"].items())
         print(f"Inter-area mode: {mode['frequency_hz']:.3f} Hz, decaying at {mode['attenuation_per_s']:.4f}/s; {sizes}")
+
+
+def _pairs(flag: str, texts: list[str] | None) -> dict[str, Any]:
+    """Split NAME=NUMBER pairs. `suc.respond` checks the names and the numbers."""
+    pairs: dict[str, Any] = {}
+    for text in texts or ():
+        name, equals, number = text.rpartition("=")
+        if not equals:
+            raise InputError(f"{flag} {text}: should be NAME=NUMBER")
+        if name in pairs:
+            raise InputError(f"{flag} {text}: {name} is given twice")
+        pairs[name] = number
+    return pairs
 
 
 def repeat_list_flags(arguments: list[str]) -> list[str]:

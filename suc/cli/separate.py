@@ -5,8 +5,8 @@ from typing import Annotated, Any
 
 import typer
 
-from suc.cli.common import ForceOption, JsonOption, SetOption, print_json, print_table
-from suc.errors import RunError
+import suc
+from suc.cli.common import ForceOption, JsonOption, SetOption, print_json, print_study, print_table
 
 _MARKETS = ("unsecured", "secured")
 _SIMULATED = {"deviation_hz": "peak (Hz)", "qss_hz": "steady state (Hz)", "rocof_hz_per_s": "RoCoF (Hz/s)"}
@@ -20,24 +20,9 @@ def separate(
     as_json: JsonOption = False,
 ) -> None:
     """Clear a spot market with and without the constraints that let it survive a split."""
-    from suc.studies.separation import outcome
-    from suc.studies.separation.study import load_study
-    from suc.studies.settings import located
-
-    study = load_study(file, overrides)
-    if plot:
-        from suc.studies.charts import check_chart
-
-        check_chart(plot, force)
-    with located(file):
-        found = outcome.separate(study)
-    (print_json if as_json else _print)(outcome.describe(found))
-    if plot:
-        from suc.studies.separation.plot import plot as draw
-
-        draw(found, plot)
-    if found.secured.breaches:
-        raise RunError(f"{file}: the secured dispatch fails in simulation: {'; '.join(found.secured.breaches)}")
+    print_study(
+        lambda: suc.separate(file, overrides=overrides, plot=plot, force=force), print_json if as_json else _print
+    )
 
 
 def _print(document: dict[str, Any]) -> None:

@@ -2,11 +2,19 @@
 
 import os
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from suc.errors import InputError, RunError
+
+
+def as_paths(paths: str | Path | Iterable[str | Path]) -> list[Path]:
+    """Return the one or more paths that a caller gave."""
+    listed = [Path(paths)] if isinstance(paths, str | os.PathLike) else [Path(path) for path in paths]
+    if not listed:
+        raise InputError("paths is empty; name at least one file")
+    return listed
 
 
 def check_output(path: Path, force: bool) -> None:

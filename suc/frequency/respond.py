@@ -2,12 +2,15 @@
 
 import logging
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from suc.arrays import Array
+from suc.case.load import load_case
+from suc.case.overrides import Overrides
 from suc.case.schema import Case
 from suc.errors import InputError, suggest
 from suc.frequency.events import island_for
@@ -15,21 +18,55 @@ from suc.frequency.simulate.dynamics import inter_area_modes
 from suc.frequency.simulate.faults import Faults, as_hours
 
 
-def amounts(flag: str, pairs: Iterable[str], names: Sequence[str], missing: float | None = None) -> Array:
-    """Read NAME=NUMBER pairs, in the order of `names`. Each name is required unless `missing` stands in for it."""
+def respond(
+    case: Case | str | Path,
+    contingency: str,
+    *,
+    inertia: Mapping[str, float],
+    demand: Mapping[str, float],
+    pfr: Mapping[str, float] | None = None,
+    response: Mapping[str, float] | None = None,
+    loss: float | None = None,
+    overrides: Overrides | None = None,
+) -> dict[str, Any]:
+    """Simulate one fault at an operating point, and return what `suc respond --json` prints.
+
+    `nadir_hz` and `rocof_hz_per_s` are by region, and `qss_hz` is one number. A fall that nothing stops is infinite.
+
+    Args:
+        case: A case file, the name of a bundled case, or a case that is already loaded.
+        contingency: The name of one of the case's contingencies.
+        inertia: MW·s before the fault, for every region.
+        demand: MW, for every region. It damps the fall.
+        pfr: MW of primary response that survive the fault, by region. What is left out is 0, with a warning.
+        response: The same for the case's other services, by `"SERVICE.REGION"`.
+        loss: MW: the size of a loss that a schedule decides, or the flow on a corridor that trips.
+        overrides: Settings by dotted key, such as `{"security.rocof_window_s": 0.5}`.
+    """
+    case = load_case(case, overrides)
+    regions = list(case.regions)
+    others = [f"{service}.{region}" for service in case.security.services for region in regions]
+    held = np.concatenate([_amounts("--pfr", pfr, regions, 0), _amounts("--response", response, others, 0)])
+    stored, load = _amounts("--inertia", inertia, regions), _amounts("--demand", demand, regions)
+    return respond_to(case, contingency, stored, held.reshape(-1, len(regions)), load, loss)
+
+
+def _amounts(
+    flag: str, values: Mapping[str, float] | None, names: Sequence[str], missing: float | None = None
+) -> Array:
+    """Return values in the order of `names`. Each name is required unless `missing` stands in for it."""
+    if values is not None and not hasattr(values, "items"):
+        raise InputError(f"{flag} is {values!r}, but should give a number for each name")
     given: dict[str, float] = {}
-    for pair in pairs:
-        name, equals, text = pair.rpartition("=")
-        if not equals or name not in names:
-            raise InputError(f"{flag} {pair}: should be NAME=NUMBER, with a known name{suggest(name or text, names)}")
-        if name in given:
-            raise InputError(f"{flag} {pair}: {name} is given twice")
+    for name, value in () if values is None else values.items():
+        if name not in names:
+            raise InputError(f"{flag} {name}={value}: should be NAME=NUMBER, with a known name{suggest(name, names)}")
         try:
-            given[name] = float(text)
-        except ValueError:
+            given[name] = float(value)
+        except (TypeError, ValueError):
             given[name] = math.nan
         if not 0 <= given[name] <= 1e9:
-            raise InputError(f"{flag} {pair}: {text} should be a number from 0 to 1e9")
+            raise InputError(f"{flag} {name}={value}: {value} should be a number from 0 to 1e9")
     if absent := [name for name in names if name not in given]:
         if missing is None:
             raise InputError(f"{flag} is missing for {', '.join(absent)}; add {flag} {absent[0]}=NUMBER")

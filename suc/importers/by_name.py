@@ -1,10 +1,13 @@
 """Run an importer by name, and write what it gives."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from numbers import Real
 from pathlib import Path
+from typing import Any
 
 from suc.errors import InputError, suggest
-from suc.files.output import check_output
+from suc.files.output import as_paths, check_output
 from suc.importers.dukes.case import import_dukes
 from suc.importers.folder import CASE_FILE, SERIES_FILE
 from suc.importers.imported import Imported
@@ -14,23 +17,41 @@ from suc.importers.publishers.neso import import_neso
 from suc.importers.publishers.ninja import import_ninja
 from suc.importers.pypsa.case import import_pypsa
 from suc.importers.rts_gmlc.case import import_rts_gmlc
-from suc.times import stamp, utc_stamp
+from suc.times import iso_stamp
 
 _PUBLISHERS = {"neso": import_neso, "ninja": import_ninja, "entsoe": import_entsoe, "gridwatch": import_gridwatch}
 _SYSTEMS = ("dukes", "rts-gmlc", "pypsa")
 
 
-def run_import(
+def import_files(
     kind: str,
-    paths: Sequence[Path],
-    output: Path,
-    capacity_mw: Mapping[str, float],
-    carriers: Path | None,
-    force: bool,
-    technologies: Path | None = None,
+    paths: str | Path | Iterable[str | Path],
+    output: str | Path,
+    *,
+    capacity_mw: Mapping[str, float] | None = None,
+    carriers: str | Path | None = None,
+    technologies: str | Path | None = None,
     year: int | None = None,
-) -> list[str]:
-    """Write a series file or a case folder, and return the lines that describe it."""
+    force: bool = False,
+) -> dict[str, Any]:
+    """Turn publishers' files into a series file, or another tool's system into a case, as `suc import` does.
+
+    Args:
+        kind: `neso`, `ninja`, `entsoe` or `gridwatch` for a series; `dukes`, `rts-gmlc` or `pypsa` for a case.
+        paths: The files as downloaded, or the system.
+        output: The series file, or the case folder, to write.
+        capacity_mw: By name, the capacity that turns an output into a factor.
+        carriers: With `pypsa`, a table of `carrier`, `inertia_s` and `pfr_pct`.
+        technologies: With `dukes`, an edited copy of the `technologies.csv` that it writes.
+        year: With `dukes`, the year whose list of stations to read.
+        force: Overwrite what exists.
+
+    Returns:
+        The paths written, as `case` (`None` for a series), `series` and `other_files`; the series' `columns`, `hours`,
+        `first_hour` and `last_hour`; a case's `counts` of entries by section; and the notes `assumed` and `left_out`.
+    """
+    paths, output, capacity_mw = as_paths(paths), Path(output), _capacities(capacity_mw or {})
+    carriers, technologies = (None if path is None else Path(path) for path in (carriers, technologies))
     if kind not in (kinds := [*_PUBLISHERS, *_SYSTEMS]):
         raise InputError(f"{kind} is not a kind of import{suggest(kind, kinds)}")
     if carriers and kind != "pypsa":
@@ -43,7 +64,7 @@ def run_import(
         _check_targets([output], paths, force)
         imported = _PUBLISHERS[kind](paths, capacity_mw)
         imported.write_series(output)
-        return [f"Wrote {output}: {_hours(imported)}", f"Columns: {', '.join(imported.series)}", *imported.account()]
+        return _describe(imported, output)
     if kind == "dukes":
         system = import_dukes(paths[0], paths[1:], capacity_mw, technologies, year)
     elif len(paths) != 1 or capacity_mw:
@@ -57,13 +78,18 @@ def run_import(
     _check_targets([output / name for name in (CASE_FILE, SERIES_FILE, *others)], sources, force)
     case = system.write(output, paths[0])
     sections = ("regions", "corridors", "clusters", "renewables", "storage")
-    counts = ", ".join(f"{section} {len(getattr(case, section))}" for section in sections)
-    return [
-        f"Wrote {output / CASE_FILE}: {counts}",
-        f"Wrote {output / SERIES_FILE}: {_hours(system)}",
-        *([f"Wrote {', '.join(others)} beside them"] if others else []),
-        *system.account(),
-    ]
+    return _describe(system, output / SERIES_FILE) | {
+        "case": output / CASE_FILE,
+        "other_files": [output / name for name in others],
+        "counts": {section: len(getattr(case, section)) for section in sections},
+    }
+
+
+def _capacities(given: Mapping[str, float]) -> dict[str, float]:
+    for name, mw in given.items():
+        if not (isinstance(mw, Real) and 0 < float(mw) < math.inf):
+            raise InputError(f"--capacity-mw {name}={mw}: write NAME=MW, with a number above 0")
+    return {str(name).strip().lower(): float(mw) for name, mw in given.items()}
 
 
 def _check_targets(targets: Sequence[Path], sources: Sequence[Path], force: bool) -> None:
@@ -73,6 +99,17 @@ def _check_targets(targets: Sequence[Path], sources: Sequence[Path], force: bool
         check_output(target, force)
 
 
-def _hours(imported: Imported) -> str:
+def _describe(imported: Imported, series: Path) -> dict[str, Any]:
     time = imported.series.index
-    return f"{len(time):,} hours, {stamp(time[0])} to {utc_stamp(time[-1])}"
+    return {
+        "case": None,
+        "series": series,
+        "other_files": [],
+        "columns": list(imported.series),
+        "hours": len(time),
+        "first_hour": iso_stamp(time[0]),
+        "last_hour": iso_stamp(time[-1]),
+        "counts": {},
+        "assumed": imported.assumed,
+        "left_out": imported.left_out,
+    }

@@ -16,7 +16,7 @@ from suc.case.schema import Case
 from suc.errors import InputError
 from suc.files.output import atomic
 from suc.files.settings import validate
-from suc.importers.imported import Imported
+from suc.importers.imported import Imported, account
 from suc.series.profiles import load_profiles
 from suc.version import FORMAT
 
@@ -65,7 +65,7 @@ class ImportedSystem(Imported):
         texts = {name: _as_table(document.pop(section)) for section, name in self.table_files.items()}
         document |= {"tables": self.table_files} if texts else {}
         text = io.StringIO()
-        for line in self.account():
+        for line in account(self.assumed, self.left_out):
             text.writelines(f"# {part}\n" for part in textwrap.wrap(line, 116, subsequent_indent="  "))
         yaml = YAML()
         yaml.width = 116

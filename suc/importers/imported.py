@@ -16,14 +16,15 @@ class Imported:
     assumed: list[str] = field(default_factory=list)
     left_out: list[str] = field(default_factory=list)
 
-    def account(self) -> list[str]:
-        """Return the lines that tell a user what was assumed and left out."""
-        sections = {"Assumed:": self.assumed, "Left out:": self.left_out}
-        return [line for title, notes in sections.items() if notes for line in (title, *(f"- {n}" for n in notes))]
-
     def write_series(self, path: Path) -> None:
         """Write the tidy layout. A missing value is an empty cell."""
         with atomic(path) as scratch:
             self.series.to_csv(
                 scratch, index_label="time", date_format="%Y-%m-%dT%H:%M:%SZ", float_format="%.10g", lineterminator="\n"
             )
+
+
+def account(assumed: list[str], left_out: list[str]) -> list[str]:
+    """Return the lines that tell a user what was assumed and left out."""
+    sections = {"Assumed:": assumed, "Left out:": left_out}
+    return [line for title, notes in sections.items() if notes for line in (title, *(f"- {n}" for n in notes))]

@@ -10,21 +10,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 
-from suc.errors import InputError
-from suc.files.output import atomic, check_output
+from suc.files.output import atomic
 from suc.plot.style import GREY, line_style
 
-_FORMATS = (".png", ".svg", ".pdf")
 _LEGEND_ENTRIES = 14
 _LOOKS = 24
 LIMIT: dict[str, Any] = {"color": GREY, "linestyle": ":", "linewidth": 1.2}
-
-
-def check_chart(path: Path, force: bool) -> None:
-    """Make sure, before any work starts, that a plot can be written at `path`."""
-    if path.suffix.lower() not in _FORMATS:
-        raise InputError(f"{path}: a plot's name must end in {', '.join(_FORMATS)}")
-    check_output(path, force)
 
 
 @contextmanager

@@ -1,15 +1,19 @@
-"""What the study files of `suc separate` and `suc dispatch` have in common."""
+"""What the studies have in common: settings, overrides and the check of a plot's name."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
 from suc.case.overrides import Document, Overrides, override, parse_overrides
 from suc.errors import InputError, RunError
+from suc.files.output import check_output
 from suc.files.settings import Schema, Settings, validate
 from suc.files.values import Name, Positive, PositiveSeconds
+
+_CHART_FORMATS = (".png", ".svg", ".pdf")
 
 Percent = Annotated[float, Field(ge=0, le=100)]
 Respelling = Callable[[Any, Any], tuple[Any, Any]]
@@ -68,6 +72,16 @@ def respelled(settings: Document, respell: Respelling) -> Document:
         if written.setdefault(new, key) != key:
             raise InputError(f"{written[new]} and {key} are two spellings of one setting; keep {new}")
     return result
+
+
+def chart_path(plot: str | Path | None, force: bool) -> Path | None:
+    """Return where a plot is wanted, if one is, having made sure that it can be written there."""
+    if plot is None:
+        return None
+    if (path := Path(plot)).suffix.lower() not in _CHART_FORMATS:
+        raise InputError(f"{path}: a plot's name must end in {', '.join(_CHART_FORMATS)}")
+    check_output(path, force)
+    return path
 
 
 @contextmanager
