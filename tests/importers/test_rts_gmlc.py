@@ -53,7 +53,7 @@ def test_a_small_system_by_hand(cli, source):
     profiles = load_profiles(case)
     assert profiles.time[0] == pd.Timestamp("2020-02-29 23:00")
     assert profiles.demand.tolist() == [[80, 30], [90, 35]]
-    assert (profiles.renewable.tolist(), profiles.available_units.tolist()) == ([[10], [0]], [[2, 1], [2, 0]])
+    assert (profiles.renewable.tolist(), profiles.series["available_units"].tolist()) == ([[10], [0]], [[2, 1], [2, 0]])
 
 
 @pytest.mark.parametrize(
