@@ -1,31 +1,40 @@
-"""suc against PyPSA, both on HiGHS: the GB fleet, a deterministic 24 h window rolled hourly, no security."""
+"""suc against PyPSA, both on HiGHS at one gap: a deterministic 24 h window rolled hourly, as whole commands.
+
+Each side starts Python, reads its case, builds, rolls the hours and writes a result. suc starts with an empty cache.
+"""
 
 import logging
 import warnings
-from time import process_time
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
 
-import numpy as np
 import pypsa
 
-from benchmarks.rolling import SEASONS, Options, mean_seconds, planner_for, roll_days
-from suc.case.load import load_case
+import suc
+from benchmarks.processes import command, python
+from benchmarks.pypsa_roll import WINDOW_H, solve
+from benchmarks.rolling import SEASONS, Options, planner_for
 from suc.case.schema import Case
 from suc.cli.common import print_table
 from suc.rolling.state import initial_state
 from suc.series.profiles import load_profiles
 
-WINDOW_H = 24
-ROLLED_H = 3
-SAME_WORK = {
-    "security.model": "none",
-    "security.contingencies": None,
-    "forecast.model": "perfect",
-    "forecast.lookahead_h": WINDOW_H - 1,
-    **{f"clusters.{region}_ccgt.start_time_h": 0 for region in ("england", "scotland")},
-    **{
-        f"clusters.{region}_{kind}.initial_online": 0 for region in ("england", "scotland") for kind in ("ccgt", "ocgt")
-    },
-}
+ROLLED_H = 24
+FIRST = SEASONS[1]
+
+
+def same_work(case: Case) -> dict[str, Any]:
+    """Take out what PyPSA lacks: security, the tree, start times, and a store's duty at the end of a window."""
+    free = [name for name, cluster in case.clusters.items() if not cluster.must_run]
+    return {
+        "security.model": "none",
+        "security.contingencies": "null",
+        "storage": "null",
+        "forecast.model": "perfect",
+        "forecast.lookahead_h": WINDOW_H - 1,
+        **{f"clusters.{name}.{key}": 0 for name in free for key in ("start_time_h", "initial_online")},
+    }
 
 
 def network_of(case: Case, first: int, hours: int) -> pypsa.Network:
@@ -53,42 +62,45 @@ def network_of(case: Case, first: int, hours: int) -> pypsa.Network:
                 "stand_by_cost": unit.no_load_cost,
                 "start_up_cost": unit.start_cost,
                 "min_up_time": unit.min_up_h,
+                "min_down_time": unit.min_down_h,
             }
         network.add("Generator", name, **plant)
     return network
 
 
-def solve(network: pypsa.Network, first: int, gap: float) -> float:
-    options = {"threads": 1, "mip_rel_gap": gap, "output_flag": False}
-    snapshots = network.snapshots[first : first + WINDOW_H]
-    status = network.optimize(snapshots, solver_name="highs", solver_options=options, io_api="direct")
-    if status != ("ok", "optimal"):
-        raise AssertionError(f"PyPSA ended with {status}")
-    return network.objective
-
-
 def check_same_optimum(case: Case) -> None:
-    first = SEASONS[1]
-    exact = load_case(case, {"solver.method": "milp", "solver.gap": 0})
-    ours = planner_for(exact).plan(first, initial_state(exact))["objective"]
-    theirs = solve(network_of(case, first, WINDOW_H), 0, 0)
-    print(f"The optimum of one window: {ours:,.0f} in suc, {theirs:,.0f} in PyPSA {pypsa.__version__}")
-    if abs(ours - theirs) > 1e-4 * theirs:  # suc's objective has a small cost on flow, to break ties.
+    gap = 5e-5
+    exact = suc.load_case(case, {"solver.method": "milp", "solver.gap": gap, "solver.whole_units": "all"})
+    ours = planner_for(exact).plan(FIRST, initial_state(exact))["objective"]
+    theirs = solve(network_of(case, FIRST, WINDOW_H), 0, gap)
+    print(f"{case.name}: one window's optimum is {ours:,.0f} in suc, and {theirs:,.0f} in PyPSA {pypsa.__version__}")
+    if abs(ours - theirs) > 2 * gap * theirs:
         raise AssertionError("the two models differ")
+
+
+def compare(source: Path | str, folder: Path) -> list[list[str]]:
+    settings = same_work(suc.load_case(source))
+    case = suc.load_case(source, {key: None if value == "null" else value for key, value in settings.items()})
+    check_same_optimum(case)
+    network = network_of(case, FIRST, WINDOW_H + ROLLED_H)
+    network.export_to_netcdf(folder / "in.nc")
+    theirs = python("-m", "benchmarks.pypsa_roll", folder / "in.nc", ROLLED_H, case.solver.gap, folder / "out.nc")
+    rows = [[case.name, "PyPSA", f"{theirs:.1f}", "1"]]
+    run = ["run", source, "--start", network.snapshots[0].isoformat(), "--hours", ROLLED_H, "-o", folder / "suc.nc"]
+    run += [part for key, value in settings.items() for part in ("--set", f"{key}={value}")]
+    for whole in ("all", "committed"):
+        with TemporaryDirectory() as cache:
+            ours = command(
+                *run, "--set", f"solver.whole_units={whole}", "--force", environment={"SUC_CACHE_DIR": cache}
+            )
+        rows.append([case.name, f"suc, whole_units: {whole}", f"{ours:.1f}", f"{theirs / ours:.1f}"])
+    return rows
 
 
 def main(options: Options) -> None:
     logging.disable(logging.WARNING)
     warnings.simplefilter("ignore")
-    case, seconds = load_case("gb2030", SAME_WORK), []
-    check_same_optimum(case)
-    for first in SEASONS:
-        network = network_of(case, first, WINDOW_H + ROLLED_H)
-        for hour in range(ROLLED_H):
-            began = process_time()
-            solve(network, hour, case.solver.gap)
-            seconds.append(process_time() - began)
-    theirs = np.mean(seconds)
-    ours = {"suc, the same work": case, "suc, stochastic and secured": load_case("gb2030")}
-    times = {"PyPSA": theirs} | {name: mean_seconds(list(roll_days(own))) for name, own in ours.items()}
-    print_table(["An hour", "ms", "PyPSA/this"], [[k, f"{1e3 * v:.1f}", f"{theirs / v:.0f}"] for k, v in times.items()])
+    sources = ["gb2030", *([options.stations.resolve()] if options.stations else [])]
+    with TemporaryDirectory() as folder:
+        rows = [row for source in sources for row in compare(source, Path(folder))]
+    print_table(["Case", f"{ROLLED_H} hours", "Processor (s)", "PyPSA over this"], rows)

@@ -26,6 +26,8 @@ WARM_UP_H = 4
 class Options(NamedTuple):
     real: Path | None
     milp_hours: int
+    stations: Path | None
+    keep: Path | None
 
 
 @dataclass

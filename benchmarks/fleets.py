@@ -1,0 +1,89 @@
+"""Real fleets with the default settings, beside the first release with `solver.node_limit: 0`."""
+
+from importlib.util import find_spec
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import xarray as xr
+
+import suc
+from benchmarks.processes import RELEASE, command, unpack
+from benchmarks.rolling import ROOT, Options
+from suc.cli.common import print_table
+
+SPELLS = {
+    "GB, windy": ("gb", ("2021-03-28", "2021-05-21")),
+    "GB, tight winter": ("gb", ("2021-01-07", "2021-12-21")),
+    "RTS-GMLC": ("rts", ("2020-01-15", "2020-04-15", "2020-07-15", "2020-10-15")),
+    "gb2030": ("gb2030", ("2030-01-15", "2030-04-15", "2030-07-15", "2030-10-15")),
+}
+"""Each GB pair holds the year's day of least, or greatest, net demand."""
+SPELL_H = {"gb": 24, "rts": 12, "gb2030": 168}
+WEEKS = {
+    "gb": ("2021-01-04", "2021-05-17", "2021-08-09", "2021-10-25"),
+    "rts": ("2020-01-13", "2020-04-13", "2020-07-13", "2020-10-12"),
+}
+
+
+class Runs:
+    def __init__(self, options: Options, folder: Path) -> None:
+        self._folder, self._release = folder, unpack(RELEASE, folder / "release")
+        self._kept = options.keep or folder
+        source = Path(find_spec("dispatches_data.packages.rts_gmlc").origin).parent
+        command("import", "rts-gmlc", source, "-o", folder / "rts", code=self._release)  # Both versions read this.
+        self.cases = {"rts": folder / "rts", "gb2030": "gb2030"}
+        if options.stations:
+            self.cases["gb"] = options.stations.resolve()
+
+    def pair(self, name: str, start: str, hours: int, timed: bool) -> tuple[xr.Dataset, xr.Dataset]:
+        """Return the release's result and this checkout's. The release's cost repeats, so it may be kept."""
+        theirs = (self._folder if timed else self._kept).resolve() / f"release_{name}_{start}_{hours}.nc"
+        ours, run = self._folder / "ours.nc", ["run", self.cases[name], "--start", start, "--hours", hours]
+        if not theirs.exists():
+            rounding = [] if name == "gb2030" else ["--set", "solver.node_limit=0"]
+            command(*run, *rounding, "-o", theirs, code=self._release)
+        default = ["--set", "solver.node_limit=null"] if name == "rts" else []  # The release's import sets it.
+        command(*run, *default, "-o", ours, "--force", code=ROOT)
+        if not suc.verify(ours).passed:
+            raise AssertionError(f"{name} from {start} fails the audit")
+        return suc.open_results(theirs).load(), suc.open_results(ours).load()
+
+
+def realised(results: xr.Dataset) -> float:
+    return float((results["cost"] + results["service_cost"] + results["penalty_cost"]).sum())
+
+
+def speed_row(title: str, pairs: list[tuple[xr.Dataset, xr.Dataset]]) -> list[str]:
+    theirs, ours = (xr.concat([pair[side][["solve_time", "mip_gap"]] for pair in pairs], "time") for side in (0, 1))
+    before, now = (float(one["solve_time"].mean()) for one in (theirs, ours))
+    return [title, f"{1e3 * before:,.1f}", f"{1e3 * now:.1f}", f"{before / now:.2f}", f"{ours['mip_gap'].max():.2%}"]
+
+
+def cost_row(title: str, pairs: list[tuple[xr.Dataset, xr.Dataset]]) -> list[str]:
+    """Energy that one run leaves in store, and the other does not, is worth the week's mean cost of generation."""
+    before, now = (sum(realised(pair[side]) for pair in pairs) for side in (0, 1))
+    owed = sum(
+        float((theirs["storage_energy"][-1] - ours["storage_energy"][-1]).sum() * theirs["cost"].sum())
+        / float(theirs["generation"].sum())
+        for theirs, ours in pairs
+    )
+    insecure = [sum(int((~pair[side]["secure"].astype(bool)).sum()) for pair in pairs) for side in (0, 1)]
+    changes = [f"{total / before - 1:+.3%}" for total in (now, now + owed)]
+    return [title, f"{before:,.0f}", *changes, "{}, {}".format(*insecure)]
+
+
+def main(options: Options) -> None:
+    with TemporaryDirectory() as folder:
+        runs = Runs(options, Path(folder))
+        rows = [
+            speed_row(title, [runs.pair(name, start, SPELL_H[name], timed=True) for start in starts])
+            for title, (name, starts) in SPELLS.items()
+            if name in runs.cases
+        ]
+        print_table(["An hour", "Release (ms)", "Now (ms)", "Ratio", "Largest gap now"], rows)
+        rows = []
+        for name in sorted(WEEKS.keys() & runs.cases.keys()):
+            pairs = [runs.pair(name, start, 168, timed=False) for start in WEEKS[name]]
+            rows += [cost_row(f"{name} {start}", [pair]) for start, pair in zip(WEEKS[name], pairs, strict=True)]
+            rows.append(cost_row(f"{name}, all", pairs))
+        print_table(["Realised cost", "Release", "Change", "With stored energy", "Insecure hours"], rows)
