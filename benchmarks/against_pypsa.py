@@ -20,8 +20,8 @@ from suc.cli.common import print_table
 from suc.rolling.state import initial_state
 from suc.series.profiles import load_profiles
 
-ROLLED_H = 24
 FIRST = SEASONS[1]
+_ALL_WHOLE = ["--set", "solver.whole_units=all", "--set", "solver.method=milp"]
 
 
 def same_work(case: Case) -> dict[str, Any]:
@@ -38,7 +38,7 @@ def same_work(case: Case) -> dict[str, Any]:
 
 
 def network_of(case: Case, first: int, hours: int) -> pypsa.Network:
-    """Write the case for PyPSA, with each cluster as one committable generator of modular units."""
+    """A cluster is one modular generator, or one for each unit where a minimum down time needs that in PyPSA."""
     profiles, rows, network = load_profiles(case), slice(first, first + hours), pypsa.Network()
     network.set_snapshots(profiles.time[rows])
     for name, demand in zip(case.regions, profiles.demand[rows].T, strict=True):
@@ -50,57 +50,51 @@ def network_of(case: Case, first: int, hours: int) -> pypsa.Network:
     for (name, plant), power in zip(case.renewables.items(), profiles.renewable[rows].T, strict=True):
         network.add("Generator", name, bus=plant.region, p_nom=plant.capacity_mw, p_max_pu=power / plant.capacity_mw)
     for name, unit in case.clusters.items():
+        apart = not unit.must_run and unit.min_down_h > 1
         plant = {
             "bus": unit.region,
-            "p_nom": unit.units * unit.rated_mw,
+            "p_nom": unit.rated_mw * (1 if apart else unit.units),
             "p_min_pu": unit.min_stable_mw / unit.rated_mw,
             "marginal_cost": unit.marginal_cost,
         }
         if not unit.must_run:
-            plant |= {"committable": True, "p_nom_mod": unit.rated_mw, "up_time_before": 0, "down_time_before": 100}
-            plant |= {
-                "stand_by_cost": unit.no_load_cost,
-                "start_up_cost": unit.start_cost,
-                "min_up_time": unit.min_up_h,
-                "min_down_time": unit.min_down_h,
-            }
-        network.add("Generator", name, **plant)
+            plant |= {"committable": True, "up_time_before": 0, "down_time_before": 100, "min_up_time": unit.min_up_h}
+            plant |= {"stand_by_cost": unit.no_load_cost, "start_up_cost": unit.start_cost}
+            plant |= {"min_down_time": unit.min_down_h} if apart else {"p_nom_mod": unit.rated_mw}
+        network.add("Generator", [f"{name} {at}" for at in range(unit.units if apart else 1)], **plant)
     return network
 
 
-def check_same_optimum(case: Case) -> None:
-    gap = 5e-5
+def check_same_optimum(case: Case, gap: float) -> None:
     exact = suc.load_case(case, {"solver.method": "milp", "solver.gap": gap, "solver.whole_units": "all"})
     ours = planner_for(exact).plan(FIRST, initial_state(exact))["objective"]
     theirs = solve(network_of(case, FIRST, WINDOW_H), 0, gap)
     print(f"{case.name}: one window's optimum is {ours:,.0f} in suc, and {theirs:,.0f} in PyPSA {pypsa.__version__}")
-    if abs(ours - theirs) > 2 * gap * theirs:
+    if abs(ours - theirs) > (gap + 1e-4) * theirs:  # suc's objective has a small cost on flow, to break ties.
         raise AssertionError("the two models differ")
 
 
-def compare(source: Path | str, folder: Path) -> list[list[str]]:
+def compare(source: Path | str, hours: int, check_gap: float, folder: Path) -> list[list[str]]:
     settings = same_work(suc.load_case(source))
     case = suc.load_case(source, {key: None if value == "null" else value for key, value in settings.items()})
-    check_same_optimum(case)
-    network = network_of(case, FIRST, WINDOW_H + ROLLED_H)
+    check_same_optimum(case, check_gap)
+    network = network_of(case, FIRST, WINDOW_H + hours)
     network.export_to_netcdf(folder / "in.nc")
-    theirs = python("-m", "benchmarks.pypsa_roll", folder / "in.nc", ROLLED_H, case.solver.gap, folder / "out.nc")
-    rows = [[case.name, "PyPSA", f"{theirs:.1f}", "1"]]
-    run = ["run", source, "--start", network.snapshots[0].isoformat(), "--hours", ROLLED_H, "-o", folder / "suc.nc"]
+    theirs = python("-m", "benchmarks.pypsa_roll", folder / "in.nc", hours, case.solver.gap, folder / "out.nc")
+    rows = [[title := f"{case.name}, {hours} h", "PyPSA", f"{theirs:.1f}", "1"]]
+    run = ["run", source, "--start", network.snapshots[0].isoformat(), "--hours", hours, "-o", folder / "suc.nc"]
     run += [part for key, value in settings.items() for part in ("--set", f"{key}={value}")]
-    for whole in ("all", "committed"):
+    for name, extra in {"suc": [], "suc, all whole by milp": _ALL_WHOLE}.items():
         with TemporaryDirectory() as cache:
-            ours = command(
-                *run, "--set", f"solver.whole_units={whole}", "--force", environment={"SUC_CACHE_DIR": cache}
-            )
-        rows.append([case.name, f"suc, whole_units: {whole}", f"{ours:.1f}", f"{theirs / ours:.1f}"])
+            ours = command(*run, *extra, "--force", environment={"SUC_CACHE_DIR": cache})
+        rows.append([title, name, f"{ours:.1f}", f"{theirs / ours:.1f}"])
     return rows
 
 
 def main(options: Options) -> None:
     logging.disable(logging.WARNING)
     warnings.simplefilter("ignore")
-    sources = ["gb2030", *([options.stations.resolve()] if options.stations else [])]
+    sources = [("gb2030", 24, 0.0), *([(options.stations.resolve(), 8, 0.005)] if options.stations else [])]
     with TemporaryDirectory() as folder:
-        rows = [row for source in sources for row in compare(source, Path(folder))]
-    print_table(["Case", f"{ROLLED_H} hours", "Processor (s)", "PyPSA over this"], rows)
+        rows = [row for source in sources for row in compare(*source, Path(folder))]
+    print_table(["Case", "Tool", "Processor (s)", "PyPSA over this"], rows)
