@@ -27,3 +27,14 @@ def test_the_stored_checkpoint_resumes(tmp_path):
 def test_the_stored_result_counts_as_finished(tmp_path):
     stored = suc.open_results(shutil.copy(FORMAT_1 / "result.nc", tmp_path))
     assert suc.run(CASE, tmp_path / "result.nc", hours=24, resume=True).identical(stored)
+
+
+def test_the_stored_checkpoint_keeps_its_all_whole_tree_whatever_auto_would_choose(tmp_path, monkeypatch):
+    monkeypatch.setattr("suc.forecast.shape._whole_units", lambda case: ("committed", "many clusters"))
+    assert suc.run(CASE, hours=1).attrs["whole_units"] == "committed"
+    shutil.copy(FORMAT_1 / "broken.nc.checkpoint", tmp_path)
+    with pytest.raises(suc.InputError, match="whole_units was all, and is now committed"):
+        suc.run(CASE, tmp_path / "broken.nc", hours=24, resume=True, overrides={"solver.whole_units": "committed"})
+    results = suc.run(CASE, tmp_path / "broken.nc", hours=24, resume=True)
+    assert results.attrs["whole_units"] == "all"
+    assert results.attrs["branch_h"] == suc.load_case(CASE).forecast.lookahead_h

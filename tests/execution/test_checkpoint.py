@@ -175,3 +175,18 @@ def test_two_runs_cannot_write_one_file(tmp_path):
             with pytest.raises(suc.InputError, match="another run is writing this file"):
                 suc.run(CASE, tmp_path / "run.nc", hours=1, force=True)
     assert suc.run(CASE, tmp_path / "run.nc", hours=1).sizes["time"] == 1
+
+
+def test_a_slow_run_saves_between_cold_starts_and_goes_on_from_there(tmp_path, monkeypatch):
+    monkeypatch.setattr("suc.rolling.loop.LONGEST_LOSS_S", 0)
+    output, kept, planned = tmp_path / "run.nc", [], []
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        fail_at(patch.setattr, 4, KeyboardInterrupt())
+        before_each_hour(
+            patch.setattr, lambda hour: hour and kept.append(suc.open_results(f"{output}.checkpoint").sizes["time"])
+        )
+        suc.run(CASE, output, hours=8)
+    assert kept == [1, 2, 3, 4]
+    before_each_hour(monkeypatch.setattr, planned.append)
+    assert suc.verify(suc.run(CASE, output, hours=8, resume=True))
+    assert planned == [4, 5, 6, 7]
