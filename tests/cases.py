@@ -76,7 +76,7 @@ def planner_for(case, overrides=None, limits=None):
     return Planner(inputs.case, inputs.profiles, inputs.forecaster, limits or fit_limits(inputs.case, inputs.profiles))
 
 
-def everything(**sections):
+def everything(columns=None, **sections):
     """Two regions in which every input of the model varies from hour to hour. Its limits are exact: none is fitted."""
     series = {
         "a": [310, 420, 280, 510, 350, 240],
@@ -106,7 +106,7 @@ def everything(**sections):
         "interconnectors": {"link": {"region": "a", "import_mw": 40, "export_mw": 25, "price": "abroad"}},
         "security": security,
     }
-    return make_case(series, clusters, **settings | sections)
+    return make_case(series | (columns or {}), clusters, **settings | sections)
 
 
 def two_speeds(nadir="binary", demand=(1500,), **sections):

@@ -20,7 +20,7 @@ from suc.rolling.inputs import Inputs
 from suc.rolling.loop import HourFailed, roll
 from suc.rolling.planner import Planner
 from suc.rolling.recorded_hours import Columns, RecordedHours, allocate, put, replay, take
-from suc.rolling.state import State, advance, initial_state
+from suc.rolling.state import State, initial_state
 from suc.times import utc_stamp
 
 log = logging.getLogger("suc")
@@ -44,14 +44,12 @@ def work(planner: Planner, inputs: Inputs, job: Job) -> tuple[Columns, int, Hour
     """Do a job. Return its block, how many hours were planned in it, and the failure if an hour had no schedule."""
     case, planned = inputs.case, 0
     block = allocate(case, len(job.rows))
-    if job.draft:
-        guess, draft = job.draft
+    guess, draft = job.draft or (None, None)
+    if draft is not None:
         put(block, slice(None), draft)
     try:
-        for state in roll(planner, inputs, job.rows, job.state, block):
+        for _ in roll(planner, inputs, job.rows, job.state, block, guess):
             planned += 1
-            if job.draft and state.meets(guess := advance(case, guess, take(draft, planned - 1))):
-                break
     except HourFailed as failure:
         return block, planned, failure
     return block, planned, None

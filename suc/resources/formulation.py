@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import cache
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, Generic
@@ -70,6 +70,13 @@ class Formulation(ABC, Generic[Entry]):
     def state_inputs(self, state: Any, ahead: Values) -> Values:
         """Return the inputs of `add_history`, given its state and the series by lead."""
         return {}
+
+    def targets(self, model: Model, state: Any, other: Any, draft: Record) -> Iterator[tuple[Expression, float]]:
+        """Yield variables, and values that take `state` towards where the hour `draft` took the state `other`.
+
+        With them, workers steer a run onto hours that were planned ahead. Without, those may be planned again.
+        """
+        yield from ()
 
     @abstractmethod
     def record(self, root: Root, state: Any) -> Record:

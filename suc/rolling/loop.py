@@ -12,7 +12,7 @@ import xarray as xr
 from suc.errors import RunError
 from suc.frequency.limits import Limits
 from suc.rolling.inputs import Inputs
-from suc.rolling.planner import Planner
+from suc.rolling.planner import Draft, Planner
 from suc.rolling.recorded_hours import Columns, RecordedHours, put, replay, take
 from suc.rolling.state import State, advance, initial_state
 from suc.times import utc_stamp
@@ -74,17 +74,26 @@ def make_planner(inputs: Inputs, limits: Limits) -> Planner:
         return Planner(inputs.case, inputs.profiles, inputs.forecaster, limits, inputs.shape)
 
 
-def roll(planner: Planner, inputs: Inputs, rows: range, state: State, block: Columns) -> Iterator[State]:
-    """Plan some of a run's hours from a cold start. Record each in `block`, and yield the state after it."""
+def roll(
+    planner: Planner, inputs: Inputs, rows: range, state: State, block: Columns, guess: State | None = None
+) -> Iterator[State]:
+    """Plan some of a run's hours from a cold start. Record each in `block`, and yield the state after it.
+
+    If `block` was drafted from a `guess`, each hour leans towards its draft, and rolling ends where the two meet.
+    """
     planner.restart()
     for position, row in enumerate(rows):
+        draft = None if guess is None else Draft(guess, take(block, position))
+        guess = draft and advance(inputs.case, *draft)
         try:
-            record = planner.plan(inputs.hours[row], state)
+            record = planner.plan(inputs.hours[row], state, draft)
         except RunError as error:
             raise _failure(planner, inputs, row, error) from error
         put(block, position, record)
         state = advance(inputs.case, state, take(block, position))  # From what is stored, as a resumed run does.
         yield state
+        if guess is not None and state.meets(guess):
+            return
 
 
 def _failure(planner: Planner, inputs: Inputs, row: int, error: RunError) -> HourFailed:

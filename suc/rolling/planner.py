@@ -2,11 +2,13 @@
 
 import time
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from suc.arrays import Array
 from suc.case.schema import Case
+from suc.errors import RunError
 from suc.forecast.shape import Shape, choose_shape
 from suc.forecast.tree import Forecaster
 from suc.frequency.limits import Limits
@@ -28,6 +30,13 @@ from suc.solve.one_way import solve_one_way
 from suc.solve.prices import Pricer
 
 _TIGHTENINGS = 6
+
+
+class Draft(NamedTuple):
+    """An hour as it was planned from another state."""
+
+    state: State
+    record: Record
 
 
 class Planner:
@@ -59,8 +68,8 @@ class Planner:
     def inputs(self, hour: int, state: State) -> dict[str, Array]:
         return hour_inputs(self._case, self._tree, self._profiles, hour, self._forecaster(hour), state)
 
-    def plan(self, hour: int, state: State) -> Record:
-        """Return the hour's value of each result variable."""
+    def plan(self, hour: int, state: State, draft: Draft | None = None) -> Record:
+        """Return the hour's value of each result variable. With a draft of the hour, lean towards its decisions."""
         began, self._inputs = time.perf_counter(), self.inputs(hour, state)
         tightening = np.zeros(len(self._limits.families))
         first = plan, record = self._attempt(hour, state, tightening)
@@ -73,6 +82,8 @@ class Planner:
                 break
             tightening, rounds = raised, rounds + 1
             plan, record = self._attempt(hour, state, tightening)
+        if draft is not None:
+            plan, record = self._steered(hour, state, plan, record, draft)
         if self._pricer:
             commitment = {name: plan.values[self.solver.matrix.slots[name]] for name in self._committed}
             record |= self._pricer.prices({**self._inputs, "tightening": tightening}, commitment)
@@ -81,6 +92,8 @@ class Planner:
 
     def write_model(self, path: Path) -> None:
         """Write the last hour that was attempted as an LP file. At its default, no cut binds."""
+        if not self._inputs:
+            raise RunError("no hour has been attempted")
         self.solver.matrix.pin(self._inputs)
         labels = {"symbolic_solver_labels": all(name.isascii() and name.isidentifier() for name in self._labels())}
         self.solver.matrix.model.write(str(path), io_options=labels)
@@ -92,7 +105,27 @@ class Planner:
 
     def _attempt(self, hour: int, state: State, tightening: Array) -> tuple[Plan, Record]:
         self._inputs["tightening"] = tightening
-        plan = solve_one_way(self.solver.solve, self.solver.matrix, self._inputs)
+        return self._recorded(hour, state, solve_one_way(self.solver.solve, self.solver.matrix, self._inputs))
+
+    def _steered(self, hour: int, state: State, plan: Plan, record: Record, draft: Draft) -> tuple[Plan, Record]:
+        """Stores and like stations leave many plans of nearly one cost, so two runs might never meet by chance."""
+        solver, kinds, model = self.solver, formulations(self._case), self.solver.matrix.model
+        if not isinstance(solver, CommittedSolver):
+            return plan, record
+        targets = [
+            pair for at, kind in kinds.items() for pair in kind.targets(model, state[at], draft.state[at], draft.record)
+        ]
+        inputs = dict(self._inputs)
+        steered = solve_one_way(lambda given: solver.steer(given, plan, targets) or plan, solver.matrix, inputs)
+        if steered.values is plan.values:
+            return plan, record
+        steered, other = self._recorded(hour, state, steered)
+        if (self._case.secured and not other["secure"]) or other["penalty_cost"] > record["penalty_cost"]:
+            return plan, record
+        self._inputs = inputs
+        return steered, other
+
+    def _recorded(self, hour: int, state: State, plan: Plan) -> tuple[Plan, Record]:
         record = self._recorder.record(plan, self._inputs, state, self._profiles.at(hour))
         simulated = self._faults.results(as_hours(record))
         return plan, record | {name: value[0] for name, value in simulated.items()}

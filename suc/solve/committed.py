@@ -1,15 +1,22 @@
 """`solver.method: fast` with `solver.whole_units: committed`: a warm LP, and branch and bound on the root's units."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from suc.case.schema import Case
 from suc.forecast.tree import Tree
 from suc.frequency.limits import Limits
 from suc.model.build import build_model
+from suc.resources.parts import Expression
 from suc.solve.branching import Search
 from suc.solve.highs import Lp, branch_and_cut
 from suc.solve.matrix import Inputs, Instance, Matrix, Plan
 from suc.solve.milp import highs_options
+from suc.solve.steering import pulled
+
+_REWARDS = (2, 0.5, 0.1)
+"""For reaching one target, as shares of the cost that the gap allows. Each is tried until a plan is within it."""
 
 
 class CommittedSolver:
@@ -36,3 +43,21 @@ class CommittedSolver:
         best = self._search.run(instance, relaxed, settings.gap, settings.node_limit)
         best = best or branch_and_cut(matrix.rows, instance, matrix.integer, highs_options(settings))
         return Plan(matrix.values(instance, best.columns), best.objective, best.bound)
+
+    def steer(self, inputs: Inputs, plan: Plan, targets: Iterable[tuple[Expression, float]]) -> Plan | None:
+        """Return a plan that takes some variables nearer to their targets, if one is proved within the gap."""
+        matrix, instance, gap = self.matrix, self.instance(inputs), self._settings.gap
+        wanted = {matrix.position[id(variable)]: value for variable, value in targets}
+        slots = np.array([at for at in wanted if matrix.column_of[at] >= 0], dtype=int)
+        values, aims = plan.values[slots], np.array([wanted[at] for at in slots])
+        for reward in _REWARDS:
+            biased = pulled(instance, matrix.column_of[slots], values, aims, reward * gap * abs(plan.objective))
+            if biased is None:
+                break
+            self._lp.load(biased)
+            if best := self._search.run(biased, self._lp.solve(), gap, 0):
+                objective = float(instance.cost @ best.columns) + instance.offset
+                steered = Plan(matrix.values(biased, best.columns), objective, min(plan.bound, objective))
+                if steered.gap <= gap:
+                    return steered
+        return None

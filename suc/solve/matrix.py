@@ -64,7 +64,7 @@ class Matrix:
             variables += component.values()
         self.variables = variables
         self._probability = probability
-        position = {id(variable): at for at, variable in enumerate(variables)}
+        self.position = position = {id(variable): at for at, variable in enumerate(variables)}
         lower = np.array([-np.inf if variable.lb is None else variable.lb for variable in variables], dtype=float)
         upper = np.array([np.inf if variable.ub is None else variable.ub for variable in variables], dtype=float)
         whole, low, high = _rows(model, position)

@@ -35,9 +35,9 @@ def before_each_hour(patch, action):
 
     plan = Planner.plan
 
-    def patched(self, hour, state):
+    def patched(self, hour, *rest):
         action(hour)
-        return plan(self, hour, state)
+        return plan(self, hour, *rest)
 
     patch(Planner, "plan", patched)
 

@@ -51,7 +51,7 @@ def test_a_series_may_be_shorter_than_the_look_ahead_or_end_at_a_checkpoint(tmp_
 
 def test_every_hour_of_a_leap_year_is_planned_once_and_stored_in_its_place(tmp_path, monkeypatch):
     record = {name: values.values[0] for name, values in unbroken(20).items()}
-    monkeypatch.setattr(Planner, "plan", lambda self, hour, state: {**record, "cost": hour})
+    monkeypatch.setattr(Planner, "plan", lambda self, hour, *rest: {**record, "cost": hour})
     time = pd.date_range("2032-01-01", "2032-12-31 23:00", freq="h")
     pd.DataFrame({"time": time, "north_mw": 200, "south_mw": 900, "wind": 0.5}).to_csv(tmp_path / "s.csv", index=False)
     results = suc.run(CASE, series=tmp_path / "s.csv", overrides={"solver.checkpoint_h": 168})
@@ -64,8 +64,8 @@ def test_a_failed_hour_is_named_and_leaves_its_model_and_the_finished_hours(tmp_
     with monkeypatch.context() as patch:
         plan = Planner.plan
 
-        def plan_and_fail(self, hour, state):
-            record = plan(self, hour, state)
+        def plan_and_fail(self, hour, *rest):
+            record = plan(self, hour, *rest)
             if hour == 15:
                 raise suc.RunError("the solver gave up")
             return record

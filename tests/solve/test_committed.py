@@ -8,8 +8,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import suc
+from suc.execution.seams import Parts, work
 from suc.forecast.shape import choose_shape
 from suc.forecast.tree import Tree
+from suc.frequency.limits import fit_limits
+from suc.rolling.inputs import prepare_inputs
+from suc.rolling.loop import make_planner
+from suc.rolling.recorded_hours import RecordedHours
 from suc.rolling.state import advance, initial_state
 from tests.cases import audited, everything, loss_of, make_case, of, planner_for, unit
 from tests.conftest import ROOT
@@ -133,3 +138,25 @@ def test_short_branches_stop_a_large_cluster_that_is_slow_to_return_so_auto_leng
     chosen, misled = audited(case, hours=1), audited(case, {"forecast.branch_h": 4}, hours=1)
     assert chosen.attrs["branch_h"] == 8
     assert of(chosen, "units_online", cluster="large") > of(misled, "units_online", cluster="large")
+
+
+def test_steering_closes_a_seam_sooner(monkeypatch):
+    case = suc.load_case(
+        stations(1, hours=48),
+        {"solver.gap": 0.01, "solver.node_limit": 5, "solver.checkpoint_h": 24, "storage.store.energy_mwh": 4000},
+    )
+    inputs = prepare_inputs(case)
+    limits = fit_limits(case, inputs.profiles)
+    planner = make_planner(inputs, limits)
+
+    def joined():
+        parts = Parts(RecordedHours(inputs, limits), workers=2)
+        while jobs := list(iter(parts.next_job, None)):
+            for job in jobs:
+                parts.accept(job, *work(planner, inputs, job))
+        return parts.replanned, parts.recorded.dataset()
+
+    replanned, results = joined()
+    assert suc.verify(results)
+    monkeypatch.setattr(planner.solver, "steer", lambda *_: None)
+    assert replanned < joined()[0]

@@ -32,7 +32,7 @@ def test_fast_and_milp_agree_on_gb_hours(nadir):
 
 
 def test_the_rolled_matrix_equals_a_fresh_pyomo_model_with_every_input_varying(caplog):
-    case = everything()
+    case = everything({"b": [90, 60, 140, -20, 70, 120]})
     rolled, state, seen = planner_for(case), initial_state(case), []
     for hour in range(6):
         record, fresh = rolled.plan(hour, state), planner_for(case, {"solver.method": "milp"})
@@ -43,7 +43,8 @@ def test_the_rolled_matrix_equals_a_fresh_pyomo_model_with_every_input_varying(c
         )
         assert record["objective"] == pytest.approx(pyo.value(model.objective), abs=1e-3)
         state = advance(case, state, record)
-    assert [name for name in seen[0] if all(np.array_equal(one[name], seen[0][name]) for one in seen)] == []
+    given = {name: value for name, value in seen[0].items() if value.size}
+    assert [name for name in given if all(np.array_equal(one[name], given[name]) for one in seen)] == []
     assert "pyomo" not in caplog.text
 
 

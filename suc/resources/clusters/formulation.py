@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -14,7 +14,7 @@ from suc.resources.clusters.generation import add_generation, add_headroom
 from suc.resources.clusters.settings import Cluster
 from suc.resources.clusters.state import FleetState, advance, initial_state, state_inputs
 from suc.resources.formulation import Formulation, ResponseCap, Values
-from suc.resources.parts import Model
+from suc.resources.parts import Expression, Model
 from suc.resources.root import Record, Root
 
 if TYPE_CHECKING:
@@ -49,6 +49,19 @@ class ClusterFormulation(Formulation[Cluster]):
 
     def state_inputs(self, state: FleetState, ahead: Values) -> Values:
         return state_inputs(list(self.entries.values()), state, ahead["available_units"])
+
+    def targets(
+        self, model: Model, state: FleetState, other: FleetState, draft: Record
+    ) -> Iterator[tuple[Expression, float]]:
+        for at, (name, cluster) in enumerate(self.entries.items()):
+            yield model.online[0, name], (online := draft["units_online"][at])
+            if name in model.orders:
+                own, theirs = state.commitments[at], other.commitments[at]
+                known = own.online is not None and theirs.online is not None
+                behind = (theirs.online or 0) + sum(theirs.arriving) - (own.online or 0) - sum(own.arriving)
+                yield model.start[model.orders[name]], draft["units_ordered"][at] + known * behind
+            if name in model.ramped:
+                yield model.above_minimum[0, name], draft["generation"][at] - cluster.min_stable_mw * online
 
     def record(self, root: Root, state: FleetState) -> Record:
         unit, homes = partial(root.setting, "clusters"), root.homes("clusters")

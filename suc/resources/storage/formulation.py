@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from suc.resources.formulation import Formulation, Values
-from suc.resources.parts import Model
+from suc.resources.parts import Expression, Model
 from suc.resources.root import Record, Root
 from suc.resources.storage.rows import add_one_way, add_storage, add_stored_energy
 from suc.resources.storage.settings import Storage
@@ -35,6 +35,10 @@ class StorageFormulation(Formulation[Storage]):
 
     def state_inputs(self, state: tuple[float, ...], ahead: Values) -> Values:
         return {"energy_before": np.array(state)}
+
+    def targets(self, model: Model, state: Any, other: Any, draft: Record) -> Iterator[tuple[Expression, float]]:
+        for at, name in enumerate(self.entries):
+            yield model.energy[0, name], draft["storage_energy"][at]
 
     def record(self, root: Root, state: tuple[float, ...]) -> Record:
         discharge, inertia = root["discharge"], root["storage_inertia"]
