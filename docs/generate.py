@@ -107,7 +107,7 @@ print(results["inertia"].sel(region="england").to_pandas())
 | `time` | The beginning of each hour, in UTC |
 | `region`, {dims}, `contingency` | The case's, in order |
 | `service` | `pfr`, then the names in `security.services` |
-| `provider` | The clusters, the renewables that offer response, the storage and the smart loads |
+| `provider` | The clusters, the renewables that offer response or reserve, the storage and the smart loads |
 | `pricing` | `fixed` and `relaxed`: the commitment held as scheduled, or allowed to be fractional |
 
 ## Variables
@@ -156,7 +156,9 @@ GROUPS = {
         if "." in variable.needs
     },
     "splits": "With a corridor as a contingency",
+    "column": "Where a series column gives the setting",
     "prices": "With `prices: true`",
+    **{f"{section} and prices": f"With {section} and `prices: true`" for section in KINDS},
 }
 
 

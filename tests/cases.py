@@ -71,6 +71,14 @@ def of(result, variable, **labels):
     return result[variable].sel(labels).values.astype(float).reshape(result.sizes["time"]).round(4).tolist()
 
 
+def breaches_after(result, **values):
+    """The size of each rule's last breach, once some variables are given other values."""
+    changed = result.copy(deep=True)
+    for name, value in values.items():
+        changed[name].values[:] = value
+    return {breach.rule: round(breach.size, 4) for breach in suc.verify(changed).breaches}
+
+
 def planner_for(case, overrides=None, limits=None):
     inputs = prepare_inputs(suc.load_case(case, overrides))
     return Planner(inputs.case, inputs.profiles, inputs.forecaster, limits or fit_limits(inputs.case, inputs.profiles))

@@ -5,7 +5,7 @@ import numpy as np
 from suc.audit.accounts import check_balance, check_costs, check_totals
 from suc.audit.frequency import check_least_inertia, check_limits, check_simulated, simulate
 from suc.audit.kinds import audit_of
-from suc.audit.records import check_credible, check_hours, check_numbers
+from suc.audit.records import check_columns, check_credible, check_hours, check_numbers
 from suc.audit.schedule import Breaches, Schedule
 from suc.audit.share import Share
 from suc.audit.verdict import Audit, Breach
@@ -38,7 +38,7 @@ def verify(results: Results) -> Audit:
 def _check_rules(schedule: Schedule) -> Breaches:
     kinds = [audit_of(section) for section in KINDS]
     total = Share(*map(sum, zip(*(kind.share(schedule) for kind in kinds), strict=True)))
-    for rule in (check_hours, check_numbers, check_credible):
+    for rule in (check_hours, check_numbers, check_columns, check_credible):
         yield from rule(schedule)
     yield from check_balance(schedule, total)
     for kind in kinds:

@@ -17,8 +17,12 @@ def check_offers(schedule: Schedule, section: str, most: Array, down: Array | No
         yield from schedule.at_most(rule, schedule.held_by(section, variable), limit, "MW", "service", section)
 
 
-def check_room(schedule: Schedule, section: str, headroom: Array, footroom: Array) -> Breaches:
-    """Hold all of each entry's services together to its room, by time and entry."""
-    for rule, variable, room in (("headroom", UP, headroom), ("footroom", DOWN, footroom)):
-        held = schedule.held_by(section, variable).sum(axis=1)
+def check_room(
+    schedule: Schedule, section: str, headroom: Array, footroom: Array, slope: Array | float = 1
+) -> Breaches:
+    """Hold all of each entry's services and reserves to its room, of which `slope` can count as response."""
+    for rule, variable, way, spare in (("headroom", UP, "up", headroom), ("footroom", DOWN, "down", footroom)):
+        held, reserve = schedule.held_by(section, variable).sum(axis=1), schedule.reserved_by(section, way)
+        yield from schedule.at_most(f"reserve_{rule}", reserve, np.maximum(spare, 0), "MW", section)
+        room = slope * (spare - reserve)
         yield from schedule.at_most(rule, held, np.maximum(room, 0), "MW", section)

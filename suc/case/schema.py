@@ -18,6 +18,7 @@ from suc.resources.kind import Kind
 from suc.resources.offer import Offer
 from suc.resources.registry import KINDS
 from suc.resources.renewables.settings import Renewable
+from suc.resources.reserves.settings import Reserve
 from suc.resources.smart_loads.settings import SmartLoad
 from suc.resources.storage.settings import Storage
 
@@ -163,6 +164,7 @@ if TYPE_CHECKING:
         storage: dict[str, Storage]
         interconnectors: dict[str, Interconnector]
         smart_loads: dict[str, SmartLoad]
+        reserves: dict[str, Reserve]
 
 else:
     _Resources = create_model("_Resources", __base__=_Head, **{name: _section(kind) for name, kind in KINDS.items()})

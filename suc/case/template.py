@@ -20,7 +20,7 @@ from suc.files.settings import Settings
 from suc.resources.registry import KINDS
 
 _COMMENT_COLUMN, _WIDTH = 40, 120
-_TABULATED = [section for section in KINDS if section != "smart_loads"]
+_TABULATED = [section for section in KINDS if section not in ("smart_loads", "reserves", "rules")]
 _PLAIN = re.compile(r"(?!(?:null|true|false|yes|no|on|off)$)[a-z_][\w.-]*", re.ASCII | re.IGNORECASE)
 
 

@@ -1,8 +1,8 @@
 """The kinds of value that settings take. The upper bounds keep the solver's numbers in a range that it can handle."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter
 
 
 def _printable(text: str) -> str:
@@ -21,3 +21,22 @@ Count = Annotated[int, Field(ge=0, le=10_000)]
 Hours = Annotated[int, Field(ge=0, le=8784)]
 Seconds = Annotated[float, Field(ge=0, le=120)]
 PositiveSeconds = Annotated[float, Field(ge=0.01, le=120)]
+
+
+def _or_column(number: Any) -> BeforeValidator:
+    """Hold whatever reads as a number to the number's range, or else -5 would pass as the name of a column."""
+
+    def read(value: Any) -> Any:
+        try:
+            float(value)
+        except (ValueError, TypeError, OverflowError):
+            if isinstance(value, str):
+                return names.validate_python(value)
+        return numbers.validate_python(value)
+
+    numbers, names = TypeAdapter[float](number, config={"allow_inf_nan": False}), TypeAdapter[str](Name)
+    return BeforeValidator(read)
+
+
+NumberOrColumn = Annotated[Number | Name, _or_column(Number), Field(validate_default=True)]
+AmountOrColumn = Annotated[Amount | Name, _or_column(Amount), Field(validate_default=True)]

@@ -72,6 +72,8 @@ def _empty_model(case: Case, tree: Tree) -> Model:
     for name, labels in members.items():
         model.add_component(name, pyo.Set(initialize=list(labels), dimen=1))
     model.input_names, model.probes, model.defaults, model.priced = [], [], {}, {}
+    model.probe_of = {}  # By the name of a recorded price.
+    model.reserved = {}  # MW, by node, direction and provider, and then by reserve.
     model.injections = defaultdict(list)  # MW, by node and region.
     model.inertias = defaultdict(list)  # MW·s, by node and region.
     model.responses = defaultdict(list)  # MW, by node, direction, service and region.

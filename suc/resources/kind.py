@@ -31,6 +31,11 @@ class Hourly(NamedTuple):
     """Multiplies the values once they are checked."""
 
 
+def with_columns(**series: list[Hourly]) -> dict[str, list[Hourly]]:
+    """Keep the series that a column fills for some entry. The rest are plain numbers, and cost a run nothing."""
+    return {name: uses for name, uses in series.items() if any(isinstance(use.source, str) for use in uses)}
+
+
 class Reference(NamedTuple):
     """A setting that names something else in the case."""
 

@@ -26,10 +26,15 @@ def add_input(model: Model, name: str, *sets: Any, default: float | None = None)
         model.defaults[name] = default
 
 
-def add_probe(model: Model, name: str, *sets: Any) -> None:
-    """Declare an input that acts at the root alone, and is zero unless it is given."""
+def add_probe(model: Model, name: str, *sets: Any, price: str | None = None) -> None:
+    """Declare an input that acts at the root alone, and is zero unless it is given.
+
+    `price` names a variable of the kind, in which `prices: true` records the cost of one more unit of the input.
+    """
     add_input(model, name, *sets, default=0)
     model.probes.append(name)
+    if price:
+        model.probe_of[price] = name
 
 
 def add_price(model: Model, name: str, amount: Any, *sets: Any) -> None:
@@ -45,3 +50,8 @@ def held(model: Model, node: int, direction: str, name: str) -> list[Expression]
     """Return what a provider holds of each service, in one direction."""
     keys = [(direction, service, name) for service in model.services]
     return [model.response[node, key] for key in keys if key in model.offers]
+
+
+def reserved(model: Model, node: int, direction: str, name: str) -> dict[str, Expression]:
+    """Return what a provider holds of each operating reserve in one direction, by the reserve's name."""
+    return model.reserved.get((node, direction, name), {})

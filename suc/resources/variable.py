@@ -10,7 +10,10 @@ class Variable(NamedTuple):
     """`{currency}` stands for the case's currency."""
     long_name: str
     needs: str = ""
-    """What a case must use for its results to hold the variable: `SECTION.SETTING`, where some entry must give it."""
+    """What a case must use for its results to hold the variable: `SECTION.SETTING`, where some entry must give it.
+
+    `column` is for a copy of the series of the same name, which is kept only where a column fills it.
+    """
     dtype: str = "float64"
     signed: bool = False
     """Whether it can be negative."""

@@ -19,6 +19,7 @@ from suc.resources.registry import KINDS
 from suc.resources.variable import Variable
 from suc.results.sources import files_of, remember_files, with_files, without_folders
 from suc.results.variables import PRICINGS, VARIABLES
+from suc.series.profiles import hourly_settings
 from suc.version import FORMAT, __version__
 
 Results = xr.Dataset | str | Path
@@ -47,10 +48,17 @@ def variables_of(case: Case) -> dict[str, Variable]:
     def used(needs: str) -> bool:
         if needs in uses:
             return uses[needs]
+        if " and " in needs:
+            return all(map(used, needs.split(" and ")))
         section, _, setting = needs.partition(".")
         return any(not setting or getattr(entry, setting) for entry in KINDS[section].entries(case).values())
 
-    return {name: variable for name, variable in VARIABLES.items() if used(variable.needs)}
+    series = hourly_settings(case)
+    return {
+        name: variable
+        for name, variable in VARIABLES.items()
+        if (name in series if variable.needs == "column" else used(variable.needs))
+    }
 
 
 def build_dataset(case: Case, time: pd.DatetimeIndex, values: Mapping[str, NDArray[Any]]) -> xr.Dataset:

@@ -34,6 +34,12 @@ class Decisions:
         values = [getattr(part, key) for part in getattr(self.case, section).values()]
         return np.array([unset if value is None else value for value in values], dtype=float)
 
+    def hourly(self, name: str, section: str, key: str, unset: float = np.inf) -> Array:
+        """Return a setting that can be a series column, by time and entry. `name` is the variable that records it."""
+        if name in self._values:
+            return self._values[name]
+        return np.tile(self.setting(section, key, unset), (len(self.time), 1))
+
     def by_region(self, values: Array, section: str, key: str = "region") -> Array:
         """Sum the last axis, which runs over a section of the case, within each region."""
         totals = np.zeros((*values.shape[:-1], len(self.case.regions)))
@@ -47,7 +53,7 @@ class Decisions:
         return sum(terms, np.zeros((len(self.time), len(getattr(self.case, section)))))
 
     def held_by(self, section: str, variable: str) -> Array:
-        """Return the response of each entry in a section of the case, by time, service and entry."""
+        """Return the response of each entry in a section of the case, by time, service (or reserve) and entry."""
         entries, response = getattr(self.case, section), self[variable]
         positions = {id(part): position for position, part in enumerate(self.case.providers.values())}
         held = np.zeros((*response.shape[:2], len(entries)))
@@ -55,6 +61,11 @@ class Decisions:
             if id(part) in positions:
                 held[..., column] = response[..., positions[id(part)]]
         return held
+
+    def reserved_by(self, section: str, direction: str, weights: Array | float = 1) -> Array:
+        """Return the operating reserve that each entry holds one way, by time. `weights` are by reserve."""
+        chosen = np.array([reserve.direction == direction for reserve in self.case.reserves.values()]) * weights
+        return (self.held_by(section, "provider_reserve") * chosen[:, None]).sum(axis=1)
 
     def offered(self, section: str, key: str) -> Array:
         """Return `max_mw` or `cost` of the offers in a section of the case, by service and entry."""

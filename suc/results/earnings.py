@@ -38,6 +38,9 @@ def earnings(results: xr.Dataset) -> dict[str, dict[str, Any]]:
             "inertia_revenue": price["inertia"][:, homes] * inertia,
             "response_revenue": (price["response"][..., homes] * response).sum(axis=1),
         }
+        if case.reserves:
+            reserve_price = schedule["reserve_price"][:, position, :, None]
+            revenues["reserve_revenue"] = (reserve_price * schedule.held_by("clusters", "provider_reserve")).sum(axis=1)
         revenue = np.sum(list(revenues.values()), axis=0)
         deficits = pd.DataFrame(cost - revenue)[priced].groupby(schedule.time[priced].floor("D")).sum()
         hourly = {**revenues, "revenue": revenue, "cost": cost}

@@ -57,6 +57,7 @@ _ACCOUNT = {
     "energy_revenue": "Energy",
     "inertia_revenue": "Inertia",
     "response_revenue": "Response",
+    "reserve_revenue": "Reserve",
     "revenue": "Revenue",
     "cost": "Cost",
     "uplift": "Uplift",
@@ -140,10 +141,11 @@ def price_tables(summary: Summary, every_cluster: bool = False) -> Iterator[Tabl
         if every_cluster or not kinds:
             kinds["Cluster"] = account["clusters"]
         for kind, accounts in kinds.items():
+            titles = {key: title for key, title in _ACCOUNT.items() if key in next(iter(accounts.values()))}
             yield Table(
                 f"Revenue and uplift in {currency} (commitment {pricing})",
-                [kind, *_ACCOUNT.values()],
-                [[name, *(fixed(sums[key]) for key in _ACCOUNT)] for name, sums in accounts.items()],
+                [kind, *titles.values()],
+                [[name, *(fixed(sums[key]) for key in titles)] for name, sums in accounts.items()],
             )
 
 

@@ -5,6 +5,7 @@ import numpy as np
 from suc.case.schema import Case
 from suc.resources.formulation import Values, formulations
 from suc.resources.root import Record, Root
+from suc.results.dataset import variables_of
 from suc.rolling.state import State
 from suc.solve.matrix import Inputs, Matrix, Plan
 
@@ -15,6 +16,11 @@ class Recorder:
     def __init__(self, case: Case, matrix: Matrix) -> None:
         self._case, self._kinds = case, formulations(case)
         self._root = root = Root(case, matrix.model, matrix.slots)
+        self._copied = {
+            name: (-1,) * len(variable.dims)
+            for name, variable in variables_of(case).items()
+            if variable.needs == "column"
+        }
         providers = list(case.providers)
         self._response_cost = np.zeros((len(case.service_names), len(providers)))
         for (service, name), offer in case.offers.items():
@@ -26,6 +32,7 @@ class Recorder:
         root, penalties = self._root, self._case.penalties
         root.read(plan.values, inputs, series)
         record = self._of_resources(state)
+        record |= {name: series[name].reshape(shape) for name, shape in self._copied.items()}
         held = root.response
         response = held @ root.homes("providers")
         record |= {

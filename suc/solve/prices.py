@@ -3,6 +3,7 @@
 import numpy as np
 
 from suc.arrays import Array
+from suc.resources.registry import KINDS
 from suc.solve.highs import Lp, SolverFault
 from suc.solve.matrix import Inputs, Matrix
 
@@ -11,6 +12,7 @@ _PROBES = {
     "inertia_price": ("extra_inertia", -1),
     "response_price": ("extra_response", -1),
 }
+_SIGNED = {name for kind in KINDS.values() for name, variable in kind.variables.items() if variable.signed}
 
 
 class Pricer:
@@ -44,4 +46,6 @@ class Pricer:
                 lp.restart()
         found = {name: sign * slopes[:, matrix.slots[probe]] + 0.0 for name, (probe, sign) in _PROBES.items()}
         found["response_price"] = found["response_price"].reshape(2, len(matrix.model.services), -1)
+        for name, probe in matrix.model.probe_of.items():
+            found[name] = slopes[:, matrix.slots[probe]].clip(-np.inf if name in _SIGNED else 0) + 0.0
         return found

@@ -7,7 +7,7 @@ import pytest
 
 from suc.rolling.state import initial_state
 from suc.solve.highs import SolverFault, branch_and_cut
-from tests.cases import everything, loss_of, make_case, planner_for, unit
+from tests.cases import AC, everything, loss_of, make_case, planner_for, unit
 
 
 def tight_case(seed):
@@ -37,6 +37,20 @@ def tight_case(seed):
     series = {"a": (edge * random.uniform([1, 1, 1.5, 2], [1.2, 1.5, 2, 3])).round(), "wind": random.random(4)}
     security = loss_of(loss, qss_limit_hz=0.5)
     return make_case(series, clusters, lookahead_h=pick([0, 1]), security=security, **extras[seed % 4])
+
+
+def optional_case():
+    """A tight case that also has every optional limit and requirement, each from a column."""
+    spinning = {"min_stable_mw": 70, "no_load_cost": 900, "marginal_cost": 20, "inertia_s": 5, "pfr_max_mw": 30}
+    series = {"a": [260, 330, 420, 610], "b": [40, 90, 60, 30], "wind": [0.2, 0.9, 0.5, 0.4], "mw": [30, 75, 10, 50]}
+    return make_case(
+        series,
+        {"gas": unit(units=20, co2_g_per_kwh=400, **spinning), "far": unit(region="b", units=3, **spinning)},
+        security=loss_of(60, qss_limit_hz=0.5),
+        corridors={"ab": {"from": "a", "to": "b", "limit_mw": 80, **AC}},
+        renewables={"wind": {"region": "a", "capacity_mw": 200, "profile": "wind", "min_output_mw": "mw"}},
+        reserves={"up": {"requirement_mw": "mw"}, "down": {"requirement_mw": 20, "direction": "down"}},
+    )
 
 
 class Trial:
@@ -86,7 +100,9 @@ def test_cuts_hold_at_low_demand_with_little_headroom(seed):
     assert not +trial.faults
 
 
-@pytest.mark.parametrize("make", [lambda: tight_case(3), lambda: everything(lookahead_h=0)], ids=["tight", "all"])
+@pytest.mark.parametrize(
+    "make", [lambda: tight_case(3), lambda: everything(lookahead_h=0), optional_case], ids=["tight", "all", "optional"]
+)
 def test_cuts_hold_as_each_input_of_the_model_moves(make):
     trial = Trial(make(), 0)
     assert trial.fast.solver.matrix.slots["cut_floor"].size

@@ -38,7 +38,7 @@ def check_output(schedule: Schedule) -> Breaches:
     yield from schedule.at_least("min_output", generation, least, "MW", "cluster")
     yield from schedule.at_most("max_output", generation, most, "MW", "cluster")
     yield from check_offers(schedule, "clusters", schedule.offered("clusters", "max_mw") * online[:, None, :])
-    yield from check_room(schedule, "clusters", slope * (most - generation), slope * (generation - least))
+    yield from check_room(schedule, "clusters", most - generation, generation - least, slope)
     yield from schedule.equal("total", "cluster_pfr", schedule.held_by("clusters", UP)[:, 0])
 
 

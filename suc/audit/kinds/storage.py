@@ -49,14 +49,20 @@ def check_storage_response(schedule: Schedule) -> Breaches:
     output = schedule["storage_discharge"] - schedule["storage_charge"]
     inertial_power = 2 * schedule["storage_inertia"] * (security.rocof_limit_hz_per_s or 0) / security.nominal_hz
     power = schedule.setting("storage", "power_mw")
-    yield from schedule.at_most("headroom", output + up + inertial_power, power, "MW", "storage")
-    if DOWN in schedule.variables:
-        yield from schedule.at_most("footroom", down - output + inertial_power, power, "MW", "storage")
+    raising, lowering = (schedule.reserved_by("storage", way) for way in ("up", "down"))
+    yield from schedule.at_most("headroom", output + up + raising + inertial_power, power, "MW", "storage")
+    footroom = down + lowering - output + inertial_power * (DOWN in schedule.variables)
+    yield from schedule.at_most("footroom", footroom, power, "MW", "storage")
 
     hold = schedule.setting("storage", "response_hold_h")
     levels = np.stack([energy_at_start(schedule), schedule["storage_energy"]])
-    released = up * hold / schedule.setting("storage", "discharge_efficiency")
-    absorbed = down * hold * schedule.setting("storage", "charge_efficiency")
+    lasting = schedule.setting("reserves", "hold_h")
+    released = (up * hold + schedule.reserved_by("storage", "up", lasting)) / schedule.setting(
+        "storage", "discharge_efficiency"
+    )
+    absorbed = (down * hold + schedule.reserved_by("storage", "down", lasting)) * schedule.setting(
+        "storage", "charge_efficiency"
+    )
     space = schedule.setting("storage", "energy_mwh") - levels.max(axis=0)
     yield from schedule.at_most("response_energy", released, np.maximum(levels.min(axis=0), 0), "MWh", "storage")
     yield from schedule.at_most("response_down_energy", absorbed, np.maximum(space, 0), "MWh", "storage")

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import pyomo.environ as pyo
 
-from suc.resources.parts import SKIP, Model, Relation, add_input, add_price, held
+from suc.resources.parts import SKIP, Model, Relation, add_input, add_price, held, reserved
 
 if TYPE_CHECKING:
     from suc.case.schema import Case
@@ -56,17 +56,21 @@ def add_generation(model: Model, case: Case, tree: Tree) -> None:
 
 
 def add_headroom(model: Model, case: Case) -> None:
-    """Limit output and response together to what the online units can give (Part II, eqs. 9-10)."""
+    """Limit output, reserve and response together to what the online units can give (Part II, eqs. 9-10)."""
 
     @model.Constraint(model.nodes, model.clusters)
     def headroom(model: Model, node: int, name: str) -> Relation:
         cluster = case.clusters[name]
         room = (cluster.max_mw - cluster.min_stable_mw) * model.online[node, name] - model.above_minimum[node, name]
+        room -= sum(reserved(model, node, "up", name).values())
         if response := held(model, node, "up", name):
             return sum(response) <= cluster.pfr_slope * room
         return room >= 0 if cluster.max_mw > cluster.min_stable_mw else SKIP
 
     @model.Constraint(model.nodes, model.clusters)
     def footroom(model: Model, node: int, name: str) -> Relation:
-        response = held(model, node, "down", name)
-        return sum(response) <= case.clusters[name].pfr_slope * model.above_minimum[node, name] if response else SKIP
+        reserve = reserved(model, node, "down", name)
+        room = model.above_minimum[node, name] - sum(reserve.values())
+        if response := held(model, node, "down", name):
+            return sum(response) <= case.clusters[name].pfr_slope * room
+        return room >= 0 if reserve else SKIP

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 from pydantic import Field
 
 from suc.files.settings import Settings
-from suc.files.values import Amount, Name
-from suc.resources.kind import Hourly, Kind
+from suc.files.values import Amount, AmountOrColumn, Name
+from suc.resources.kind import Hourly, Kind, with_columns
 from suc.resources.offer import Offer
 from suc.resources.variable import Variable
 
@@ -26,6 +26,8 @@ class Renewable(Settings):
     """Its capacity."""
     profile: Name
     """The series column that holds its capacity factor, from 0 to 1."""
+    min_output_mw: AmountOrColumn = 0
+    """It is not curtailed below this: a number or a series column. Where less is available, all of that is taken."""
     uncertain: bool = True
     """Whether `forecast.renewable_error_pct` applies to it."""
     response: dict[Name, Offer] = Field(default={})
@@ -38,13 +40,18 @@ class RenewableKind(Kind[Renewable]):
     variables: Mapping[str, Variable] = {
         "plant_available": Variable(("renewable",), "MW", "Power available to the plant", supply=1),
         "plant_curtailment": Variable(("renewable",), "MW", "Power curtailed at the plant", supply=-1),
+        "plant_min_output": Variable(("renewable",), "MW", "The plant's `min_output_mw`", "column"),
     }
 
     def capacity_mw(self, entry: Renewable) -> float:
         return entry.capacity_mw
 
     def series(self, case: "Case") -> dict[str, list[Hourly]]:
-        return {
+        least = [
+            Hourly(plant.min_output_mw, f"renewables.{name}.min_output_mw", "an output", 0)
+            for name, plant in case.renewables.items()
+        ]
+        return with_columns(plant_min_output=least) | {
             "renewable": [
                 Hourly(plant.profile, f"renewables.{name}.profile", "a capacity factor", 0, 1, scale=plant.capacity_mw)
                 for name, plant in case.renewables.items()
@@ -52,7 +59,11 @@ class RenewableKind(Kind[Renewable]):
         }
 
     def providers(self, case: "Case") -> dict[str, Renewable]:
-        return {name: plant for name, plant in case.renewables.items() if plant.response}
+        return {
+            name: plant
+            for name, plant in case.renewables.items()
+            if plant.response or any(reserve.admits(name, plant, False) for reserve in case.reserves.values())
+        }
 
 
 KIND = RenewableKind

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import pyomo.environ as pyo
 
-from suc.resources.parts import SKIP, TIE_BREAK, Expression, Model, Relation, add_input, held
+from suc.resources.parts import SKIP, TIE_BREAK, Expression, Model, Relation, add_input, held, reserved
 
 if TYPE_CHECKING:
     from suc.case.schema import Case
@@ -27,12 +27,13 @@ def add_storage(model: Model, case: Case) -> None:
     def storage_power(model: Model, node: int, name: str) -> Relation:
         return model.charge[node, name] + model.discharge[node, name] <= stores[name].power_mw
 
-    @model.Constraint(model.nodes, model.directions, model.storage)
+    @model.Constraint(model.nodes, ["up", "down"], model.storage)
     def storage_room(model: Model, node: int, direction: str, name: str) -> Relation:
         response, output = held(model, node, direction, name), model.discharge[node, name] - model.charge[node, name]
-        if not response and not stores[name].inertia_s:
+        reserve, swings = reserved(model, node, direction, name), direction in model.directions
+        if not response and not reserve and not (swings and stores[name].inertia_s):
             return SKIP
-        kept = sum(response) + power_per_mws * model.storage_inertia[node, name]
+        kept = sum(response) + sum(reserve.values()) + swings * power_per_mws * model.storage_inertia[node, name]
         return (output if direction == "up" else -output) + kept <= stores[name].power_mw
 
     for node, name in model.charge:
@@ -83,15 +84,17 @@ def add_stored_energy(model: Model, case: Case, tree: Tree) -> None:
         spent = model.discharge[node, name] / stores[name].discharge_efficiency
         return model.energy[node, name] == before(node, name) + gained - spent
 
-    @model.Constraint(model.nodes, model.directions, model.storage, ["start", "end"])
+    @model.Constraint(model.nodes, ["up", "down"], model.storage, ["start", "end"])
     def energy_held_back(model: Model, node: int, direction: str, name: str, moment: str) -> Relation:
-        store, response = stores[name], held(model, node, direction, name)
-        if not response or not store.response_hold_h:
+        store, reserves = stores[name], reserved(model, node, direction, name)
+        spells = [(store.response_hold_h, response) for response in held(model, node, direction, name)]
+        spells += [(case.reserves[reserve].hold_h, power) for reserve, power in reserves.items()]
+        if not (kept := [hours * power for hours, power in spells if hours]):
             return SKIP
         energy = before(node, name) if moment == "start" else model.energy[node, name]
         if direction == "up":
-            return sum(response) * store.response_hold_h / store.discharge_efficiency <= energy
-        return sum(response) * store.response_hold_h * store.charge_efficiency <= store.energy_mwh - energy
+            return sum(kept) / store.discharge_efficiency <= energy
+        return sum(kept) * store.charge_efficiency <= store.energy_mwh - energy
 
     @model.Constraint(model.leaves, model.storage)
     def final_energy(model: Model, node: int, name: str) -> Relation:

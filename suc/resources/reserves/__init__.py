@@ -1,0 +1,1 @@
+"""Operating reserves: spare power held against the errors of the hour."""
