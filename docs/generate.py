@@ -9,6 +9,7 @@ from suc.case.template import Setting, settings_of, spell
 from suc.files import documents
 from suc.files.settings import Settings
 from suc.resources.registry import KINDS
+from suc.results.binding import BINDING
 from suc.results.variables import VARIABLES
 from suc.version import FORMAT
 
@@ -108,6 +109,7 @@ print(results["inertia"].sel(region="england").to_pandas())
 | `region`, {dims}, `contingency` | The case's, in order |
 | `service` | `pfr`, then the names in `security.services` |
 | `provider` | The clusters, the renewables that offer response or reserve, the storage and the smart loads |
+| `limit` | Each limit that the case asks to keep, as `CONTINGENCY.nadir` and so on, and `min_inertia` |
 | `pricing` | `fixed` and `relaxed`: the commitment held as scheduled, or allowed to be fractional |
 
 ## Variables
@@ -159,6 +161,7 @@ GROUPS = {
     "column": "Where a series column gives the setting",
     "prices": "With `prices: true`",
     **{f"{section} and prices": f"With {section} and `prices: true`" for section in KINDS},
+    "limits": "With a limit to keep, in runs of version 0.2 and later",
 }
 
 
@@ -250,7 +253,8 @@ def _size_limits() -> str:
 
 
 def _variables() -> Iterator[str]:
-    for needs in sorted({variable.needs for variable in VARIABLES.values()}, key=list(GROUPS).index):
+    variables = VARIABLES | {name: variable._replace(needs="limits") for name, variable in BINDING.items()}
+    for needs in sorted({variable.needs for variable in variables.values()}, key=list(GROUPS).index):
         rows = [
             (
                 f"`{name}`",
@@ -258,7 +262,7 @@ def _variables() -> Iterator[str]:
                 "true or false" if variable.dtype == "bool" else variable.units.format(currency="currency"),
                 variable.long_name,
             )
-            for name, variable in VARIABLES.items()
+            for name, variable in variables.items()
             if variable.needs == needs
         ]
         yield f"### {GROUPS[needs]}"

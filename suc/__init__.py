@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from suc.frequency.respond import respond
     from suc.importers.by_name import import_files
     from suc.results.dataset import open_results
+    from suc.results.explanation import explain
     from suc.results.summary import summarise
     from suc.studies.dispatch.run import dispatch
     from suc.studies.islanding.run import island
@@ -31,6 +32,7 @@ __all__ = [
     "__version__",
     "check",
     "dispatch",
+    "explain",
     "export",
     "fit",
     "import_files",
@@ -52,6 +54,7 @@ __all__ = [
 _HOMES = {
     "check": "suc.api",
     "dispatch": "suc.studies.dispatch.run",
+    "explain": "suc.results.explanation",
     "export": "suc.api",
     "fit": "suc.api",
     "import_files": "suc.importers.by_name",

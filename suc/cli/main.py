@@ -11,6 +11,7 @@ import typer
 
 from suc.cli.check import check
 from suc.cli.dispatch import dispatch
+from suc.cli.explain import explain
 from suc.cli.export import export
 from suc.cli.fit import fit
 from suc.cli.help import PlainCommand
@@ -35,6 +36,7 @@ COMMANDS: list[Callable[..., None]] = [
     respond,
     verify,
     summary,
+    explain,
     export,
     report,
     sweep,

@@ -1,18 +1,14 @@
 """Turn what a user asks a plot for into a part of the result, or into a clear error."""
 
 from collections.abc import Iterable
-from datetime import date
-from numbers import Integral
 
-import numpy as np
-import pandas as pd
 import xarray as xr
 
 from suc.errors import InputError, suggest
-from suc.times import stamp, utc_stamp
+from suc.results.hours import Hour, row_of
+from suc.times import utc_stamp
 
-Hour = int | str | date | np.datetime64
-"""A position in the result, or a time, in UTC unless it carries an offset."""
+__all__ = ["Hour", "hour_text", "position_of", "row_of"]
 
 
 def position_of(name: str, choices: Iterable[object], kind: str) -> int:
@@ -20,21 +16,6 @@ def position_of(name: str, choices: Iterable[object], kind: str) -> int:
     if name not in known:
         raise InputError(f"the result has no {kind} named {name}{suggest(name, known)}")
     return known.index(name)
-
-
-def row_of(results: xr.Dataset, hour: Hour) -> int:
-    time = results.indexes["time"]
-    if isinstance(hour, int | Integral):
-        if -len(time) <= int(hour) < len(time):
-            return int(hour) % len(time)
-    else:
-        moment = pd.to_datetime(hour, utc=True, format="ISO8601", errors="coerce")
-        if not pd.isna(moment) and (rows := np.flatnonzero(time == moment.tz_localize(None))).size:
-            return int(rows[0])
-    raise InputError(
-        f"hour is {hour}, but should be a position below {len(time)} "
-        f"or an hour from {stamp(time[0])} to {utc_stamp(time[-1])}"
-    )
 
 
 def hour_text(results: xr.Dataset, row: int) -> str:

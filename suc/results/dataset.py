@@ -1,7 +1,7 @@
 """The result dataset: its layout, and its netCDF file."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +17,7 @@ from suc.files.output import atomic
 from suc.files.settings import validate
 from suc.resources.registry import KINDS
 from suc.resources.variable import Variable
+from suc.results.binding import BINDING, requirements_of
 from suc.results.sources import files_of, remember_files, with_files, without_folders
 from suc.results.variables import PRICINGS, VARIABLES
 from suc.series.profiles import hourly_settings
@@ -34,6 +35,7 @@ def labels_of(case: Case) -> dict[str, list[str]]:
         "provider": list(case.providers),
         "contingency": list(case.security.contingencies),
         "pricing": list(PRICINGS),
+        "limit": [requirement.label for requirement in requirements_of(case)],
     }
 
 
@@ -61,9 +63,19 @@ def variables_of(case: Case) -> dict[str, Variable]:
     }
 
 
+def planned_variables(case: Case) -> dict[str, Variable]:
+    """Return those, and the record of the limits that bind, which a result may lack."""
+    return variables_of(case) | (BINDING if requirements_of(case) else {})
+
+
+def held_variables(case: Case, held: Container[object]) -> dict[str, Variable]:
+    """Return the variables of a result that holds these names."""
+    return planned_variables(case) if any(name in held for name in BINDING) else variables_of(case)
+
+
 def build_dataset(case: Case, time: pd.DatetimeIndex, values: Mapping[str, NDArray[Any]]) -> xr.Dataset:
     """Label one array for each of the case's variables."""
-    variables, labels = variables_of(case), labels_of(case)
+    variables, labels = held_variables(case, values), labels_of(case)
     data = {
         name: (
             ("time", *variable.dims),
@@ -136,7 +148,7 @@ def _check_layout(results: xr.Dataset, place: object) -> None:
         raise InputError(f"{place}: its format is {version}, but this version of suc reads format {FORMAT}")
     case = case_of(results, place)
     labels = labels_of(case)
-    for name, variable in variables_of(case).items():
+    for name, variable in held_variables(case, results).items():
         dims = ("time", *variable.dims)
         if name not in results or results[name].dims != dims or results[name].dtype.kind not in "biuf":
             raise InputError(f"{place}: the variable {name} is missing, or is not numbers by {', '.join(dims)}")

@@ -17,7 +17,7 @@ from openpyxl.utils import get_column_letter
 
 from suc.errors import InputError
 from suc.files.output import atomic, check_output
-from suc.results.dataset import Results, as_results, case_of, variables_of
+from suc.results.dataset import Results, as_results, case_of, held_variables
 from suc.results.summary import flattened, summarise
 
 WORKBOOK = "results.xlsx"
@@ -31,7 +31,7 @@ def export(results: Results, folder: Path, force: bool = False) -> list[Path]:
     """Write a table for each set of dimensions, the summary, the variables' units, and a workbook of them all."""
     results = as_results(results)
     tables: dict[str, list[str]] = {}
-    for name, variable in variables_of(case_of(results)).items():
+    for name, variable in held_variables(case_of(results), results).items():
         if results[name].size:
             tables.setdefault("_".join(variable.dims) or "system", []).append(name)
     described = [

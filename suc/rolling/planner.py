@@ -16,7 +16,9 @@ from suc.frequency.simulate.faults import TOLERANCE, Faults, as_hours
 from suc.model.build import build_model
 from suc.resources.formulation import formulations
 from suc.resources.registry import KINDS
-from suc.results.dataset import variables_of
+from suc.results.binding import requirements_of
+from suc.results.dataset import planned_variables
+from suc.rolling.binding import BindingFinder
 from suc.rolling.hour_inputs import hour_inputs
 from suc.rolling.record import Record, Recorder
 from suc.rolling.state import State
@@ -55,7 +57,8 @@ class Planner:
             self.solver = MilpSolver(Matrix(model, tree.probability), case.solver)
         self._pricer = Pricer(Matrix(build_model(case, limits, tree), tree.probability)) if case.prices else None
         self._recorder, self._faults = Recorder(case, self.solver.matrix), Faults(case)
-        self._names = list(variables_of(case))
+        self._binding = BindingFinder(case, limits) if requirements_of(case) else None
+        self._names = list(planned_variables(case))
         self._committed = [*(name for kind in formulations(case).values() for name in kind.committed), "reached"]
         self._inputs: dict[str, Array] = {}
 
@@ -64,6 +67,8 @@ class Planner:
         self.solver.restart()
         if self._pricer:
             self._pricer.restart()
+        if self._binding:
+            self._binding.restart()
 
     def inputs(self, hour: int, state: State) -> dict[str, Array]:
         return hour_inputs(self._case, self._tree, self._profiles, hour, self._forecaster(hour), state)
@@ -87,6 +92,8 @@ class Planner:
         if self._pricer:
             commitment = {name: plan.values[self.solver.matrix.slots[name]] for name in self._committed}
             record |= self._pricer.prices({**self._inputs, "tightening": tightening}, commitment)
+        if self._binding:
+            record |= self._binding.find({**self._inputs, "tightening": tightening}, state, record)
         record |= {"tightenings": rounds, "solve_time": time.perf_counter() - began}
         return {name: record[name] for name in self._names}
 

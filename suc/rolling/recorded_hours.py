@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from suc.case.schema import Case
 from suc.frequency.limits import Limits
-from suc.results.dataset import build_dataset, labels_of, variables_of
+from suc.results.dataset import build_dataset, held_variables, labels_of, planned_variables
 from suc.results.runs import early_hours
 from suc.rolling.inputs import Inputs
 from suc.rolling.state import State, advance
@@ -24,7 +24,7 @@ def allocate(case: Case, hours: int) -> Columns:
     labels = labels_of(case)
     return {
         name: np.zeros((hours, *(len(labels[dim]) for dim in variable.dims)), variable.dtype)
-        for name, variable in variables_of(case).items()
+        for name, variable in planned_variables(case).items()
     }
 
 
@@ -64,6 +64,7 @@ class RecordedHours:
     def restore(self, checkpoint: xr.Dataset) -> None:
         """Take over the hours of a checkpoint of the same run, and the time that they took."""
         self.done = checkpoint.sizes["time"]
+        self.columns = {name: self.columns[name] for name in held_variables(self.inputs.case, checkpoint)}
         put(self.columns, slice(self.done), checkpoint)
         if early := early_hours(checkpoint):
             self._attributes["early_hours"] = early

@@ -1,0 +1,43 @@
+"""What a result records of the limits that bind. Results that were not planned by this version may lack it."""
+
+from typing import NamedTuple
+
+from suc.case.schema import Case
+from suc.frequency.events import events_of, limits_on
+from suc.resources.variable import Variable
+
+BINDING = {
+    "binding": Variable(("limit",), "1", "Whether the limit binds", dtype="bool"),
+    "limit_cost": Variable(("limit",), "{currency}", "Estimated saving from lifting the limit alone"),
+    "all_limits_cost": Variable((), "{currency}", "Estimated saving from lifting every limit; NaN if not recorded"),
+    "units_out_of_merit": Variable(("cluster",), "count", "Units online for the limits", dtype="int32"),
+    "generation_out_of_merit": Variable(("cluster",), "MW", "Generation that is there for the limits"),
+    "runs_for": Variable(
+        ("cluster",), "1", "Which limit that is mainly for, counting from 1; 0 for no one limit", dtype="int32"
+    ),
+}
+
+
+class Requirement(NamedTuple):
+    """One limit after one fault, or a limit that holds whatever the fault."""
+
+    contingency: str | None
+    limit: str
+
+    @property
+    def label(self) -> str:
+        return self.limit if self.contingency is None else f"{self.contingency}.{self.limit}"
+
+
+LEAST_INERTIA = Requirement(None, "min_inertia")
+
+
+def requirements_of(case: Case) -> list[Requirement]:
+    """Return the limits that the case asks the planner to keep, in the order of the dimension `limit`."""
+    after_faults = (
+        Requirement(event.contingency, "overfrequency" if name == "nadir" and event.surplus else name)
+        for event in (events_of(case) if case.secured else ())
+        for name in limits_on(case, event)
+    )
+    floor = case.security.min_inertia_mws and case.security.model != "none"
+    return [*dict.fromkeys(after_faults), *([LEAST_INERTIA] if floor else [])]

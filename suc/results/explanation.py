@@ -1,0 +1,157 @@
+"""Why a schedule is as it is: the limits that bind, what they cost, and the units that run for them."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from suc.arrays import Array, Indices, Mask
+from suc.case.schema import Case
+from suc.frequency.simulate.faults import TOLERANCE
+from suc.results.binding import LEAST_INERTIA, Requirement, requirements_of
+from suc.results.dataset import Results, as_results, case_of
+from suc.results.hours import Hour, row_of
+from suc.results.limits import Limit, limits_of
+from suc.results.runs import name_of
+from suc.results.wording import counted
+from suc.times import iso_stamp
+
+NEAR = 0.1
+"""Without a record of what binds, a limit is named where less than this share of it is left."""
+
+ESTIMATE = (
+    "A cost is an estimate: the difference of two dispatches of each hour alone, with and without the limit. Units are "
+    "divisible, starts are free, and stores keep their schedule. Limits share units, so their costs need not add up."
+)
+_COSTLESS = "Where a limit binds and saves nothing alone, another stands behind it, or the fleet cannot meet it."
+
+
+class Standing(NamedTuple):
+    """How a schedule stands to one limit, by hour."""
+
+    requirement: Requirement
+    limit: Limit
+    value: Array
+    """The simulated value in the worst region."""
+    region: Indices
+    """That region's position, or -1 for a value of the whole island."""
+    states: dict[str, Mask]
+    """The hours in which it `binds`, is `near` for want of a record, and is `broken`."""
+    cost: Array
+
+
+def explain(results: Results, hour: Hour | None = None) -> dict[str, Any]:
+    """Return what `suc explain --json` prints: the `limits` that bind, and the `clusters` that run for them.
+
+    Args:
+        results: A result file, or its dataset.
+        hour: A time, in UTC unless it carries an offset, or a position in the result. By default, the whole run.
+    """
+    results = as_results(results)
+    case, name = case_of(results), name_of(results)
+    if hour is not None:
+        results = results.isel(time=[row_of(results, hour, "--hour")])
+    time, recorded = results.indexes["time"], recorded_hours(results)
+    limits = [entry for standing in standings(results) for entry in _entries(standing, list(case.regions))]
+    return {
+        "name": name,
+        "currency": case.currency,
+        "first_hour": iso_stamp(time[0]),
+        "last_hour": iso_stamp(time[-1]),
+        "hours": len(time),
+        "recorded_hours": int(recorded.sum()),
+        "cost": float(results["all_limits_cost"].values[recorded].sum()) if recorded.any() else None,
+        "limits": sorted(limits, key=lambda one: (one["state"] != "binds", -(one["cost"] or 0), -one["hours"])),
+        "clusters": sorted(_clusters(results, case), key=lambda one: (-one["generation_mwh"], -one["unit_hours"])),
+        "notes": notes(results),
+    }
+
+
+def recorded_hours(results: xr.Dataset) -> Mask:
+    """Return the hours for which a result says which limits bind."""
+    if "all_limits_cost" not in results:
+        return np.zeros(results.sizes["time"], dtype=bool)
+    return np.isfinite(results["all_limits_cost"].values)
+
+
+def notes(results: xr.Dataset) -> list[str]:
+    """Return what a reader must know to read an explanation rightly."""
+    recorded = recorded_hours(results)
+    if not requirements_of(case_of(results)):
+        return ["The run was asked to keep no limit on frequency or inertia, so none binds."]
+    lacking = (
+        f"What binds is not recorded for {counted(int((~recorded).sum()), 'hour')}, so no cost or unit is given for "
+        f"them. A limit is called near if the simulation comes within {NEAR:.0%} of it. `suc run` makes the record."
+    )
+    if not recorded.any():
+        return [lacking]
+    costless = ((results["binding"] > 0) & (results["limit_cost"] == 0)).any()
+    return [ESTIMATE, *[_COSTLESS] * bool(costless), *[lacking] * (not recorded.all())]
+
+
+def standings(results: xr.Dataset) -> Iterator[Standing]:
+    """Yield each limit that the case sets, whether or not the run was asked to keep it."""
+    case, recorded = case_of(results), recorded_hours(results)
+    asked = requirements_of(case)
+    for requirement, limit, value, region, excess in _measures(results, case):
+        binds, cost = np.zeros(len(value), dtype=bool), np.zeros(len(value))
+        if requirement in asked and recorded.any():
+            at = asked.index(requirement)
+            binds, cost = results["binding"].values[:, at] > 0, results["limit_cost"].values[:, at]
+        broken = excess > TOLERANCE * max(1, limit.bound or 0)
+        near = (excess >= -NEAR * (limit.bound or 0)) & (value > 0) & ~broken & ~recorded & (requirement in asked)
+        yield Standing(requirement, limit, value, region, {"binds": binds, "near": near, "broken": broken}, cost)
+
+
+def _measures(results: xr.Dataset, case: Case) -> Iterator[tuple[Requirement, Limit, Array, Indices, Array]]:
+    """Yield each limit with its worst value, the region of that, and the excess over the limit."""
+    nowhere = np.full(results.sizes["time"], -1)
+    for position, contingency in enumerate(case.security.contingencies):
+        for name, limit in limits_of(case).items():
+            if limit.bound is not None:
+                values = results[name].values[:, position].reshape(len(nowhere), -1)
+                region = values.argmax(axis=1) if "region" in results[name].dims else nowhere
+                worst = values.max(axis=1)
+                yield Requirement(contingency, name), limit, worst, region, worst - limit.bound
+    if least := case.security.min_inertia_mws:
+        total = results["inertia"].values.sum(axis=1)
+        yield LEAST_INERTIA, Limit("Least inertia", "MW·s", least), total, nowhere, least - total
+
+
+def _entries(standing: Standing, regions: list[str]) -> Iterator[dict[str, Any]]:
+    worst = np.min if standing.requirement == LEAST_INERTIA else np.max
+    for state, hours in standing.states.items():
+        for region in np.unique(standing.region[hours]):
+            here = hours & (standing.region == region)
+            yield {
+                **standing.requirement._asdict(),
+                "label": standing.limit.label,
+                "region": regions[region] if region >= 0 else None,
+                "state": state,
+                "hours": int(here.sum()),
+                "cost": float(standing.cost[here].sum()) if state == "binds" else None,
+                "worst": float(worst(standing.value[here])),
+                "bound": standing.limit.bound,
+                "units": standing.limit.units,
+            }
+
+
+def _clusters(results: xr.Dataset, case: Case) -> Iterator[dict[str, Any]]:
+    if "runs_for" not in results:
+        return
+    reasons: list[dict[str, Any]] = [dict.fromkeys(Requirement._fields)]
+    reasons += [requirement._asdict() for requirement in requirements_of(case)]
+    columns = (results[name].values.T for name in ("units_out_of_merit", "generation_out_of_merit", "runs_for"))
+    for (name, cluster), units, power, runs_for in zip(case.clusters.items(), *columns, strict=True):
+        hours = (units > 0) | (power > 0)
+        for reason in np.unique(runs_for[hours]):
+            here = hours & (runs_for == reason)
+            yield {
+                "cluster": name,
+                "region": cluster.region,
+                **reasons[int(reason)],
+                "hours": int(here.sum()),
+                "unit_hours": int(units[here].sum()),
+                "generation_mwh": float(power[here].sum()),
+            }

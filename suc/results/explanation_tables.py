@@ -1,0 +1,67 @@
+"""An explanation as text, for the terminal and the report."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from suc.results.tables import Table
+from suc.results.wording import figure, fixed
+
+TOGETHER = "the limits together"
+_MOST_CLUSTERS = 20
+
+Explanation = Mapping[str, Any]
+
+
+def verdict(explanation: Explanation) -> str:
+    """Return the answer in a sentence."""
+    if explanation["cost"] is None:
+        return "" if explanation["limits"] else "No limit is broken or known to bind."
+    if not any(limit["state"] == "binds" for limit in explanation["limits"]):
+        return "No limit binds."
+    return f"Lifting every limit would save about {fixed(explanation['cost'])} {explanation['currency']}."
+
+
+def reason(contingency: str | None, label: str) -> str:
+    return label if contingency is None else f"{label} after {contingency}"
+
+
+def explanation_tables(explanation: Explanation) -> list[Table]:
+    """Return the limits, and then the clusters. A table with no rows is left out."""
+    one_hour, clusters = explanation["hours"] == 1, explanation["clusters"]
+    reasons = {
+        (one["contingency"], one["limit"]): reason(one["contingency"], one["label"]) for one in explanation["limits"]
+    }
+    limits = Table(
+        "Limits",
+        ["Limit", "Region", "State", "Hours", "Worst", "Bound", f"Saving if lifted alone ({explanation['currency']})"],
+        [
+            [
+                *(reasons[one["contingency"], one["limit"]], one["region"] or "all", one["state"], f"{one['hours']:,}"),
+                *(f"{figure(one[key], 3)} {one['units']}" for key in ("worst", "bound")),
+                "" if one["cost"] is None else fixed(one["cost"]),
+            ]
+            for one in explanation["limits"]
+        ],
+    )
+    cut = f": the first {_MOST_CLUSTERS} of {len(clusters):,} rows" if len(clusters) > _MOST_CLUSTERS else ""
+    amounts = ["Units", "Generation (MW)"] if one_hour else ["Unit-hours", "Generation (MWh)"]
+    units = Table(
+        f"Out of merit{cut}",
+        ["Cluster", "Region", "Runs for", "Hours", *amounts],
+        [
+            [
+                *(one["cluster"], one["region"], reasons.get((one["contingency"], one["limit"]), TOGETHER)),
+                *(fixed(one[key]) for key in ("hours", "unit_hours", "generation_mwh")),
+            ]
+            for one in clusters[:_MOST_CLUSTERS]
+        ],
+    )
+    if explanation["cost"] is None:
+        limits = _without(limits, limits.header[-1])
+    return [_without(table, "Hours") if one_hour else table for table in (limits, units) if table.rows]
+
+
+def _without(table: Table, column: str) -> Table:
+    at = table.header.index(column)
+    header, *rows = ([*row[:at], *row[at + 1 :]] for row in (table.header, *table.rows))
+    return Table(table.title, header, rows)
