@@ -41,7 +41,7 @@ and `<<` merges: `no` is text, and `1e3` is a number.
 ## Changing a case
 
 `extends` inherits another case, which may itself extend one. Sections merge, key by key. A list, or a table of errors
-by lead time, is replaced whole. The name and the description are not inherited. The other `series` settings are, even
+or of costs, is replaced whole. The name and the description are not inherited. The other `series` settings are, even
 with another file.
 
 ```yaml

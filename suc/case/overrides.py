@@ -12,7 +12,7 @@ from suc.files.documents import parse_yaml
 Document = dict[Any, Any]
 Overrides = Mapping[str, Any] | Iterable[str]
 
-WHOLE_VALUES = ("renewable_error_pct", "demand_error_pct")
+WHOLE_VALUES = ("renewable_error_pct", "demand_error_pct", "marginal_cost_above_mw", "start_cost_after_h")
 _FILES = ("series", "forecast")
 
 
@@ -50,7 +50,7 @@ def override(document: Document, key: str, value: Any) -> dict[str, list[str]]:
 
 
 def merge(base: Document, changes: Document) -> None:
-    """Lay `changes` over `base` in place, section by section. Lists and tables by lead time are replaced whole."""
+    """Lay `changes` over `base` in place, section by section. Lists and tables of steps are replaced whole."""
     names = {str(name): name for name in base}
     for key, value in changes.items():
         name = names.get(str(key), key)

@@ -7,6 +7,7 @@ import logging
 from collections.abc import Iterator
 from typing import Any
 
+from suc.case.overrides import WHOLE_VALUES
 from suc.case.tables import SECTIONS
 
 log = logging.getLogger("suc")
@@ -33,7 +34,7 @@ def as_csv(section: str, entries: dict[str, dict[str, Any]]) -> str | None:
 
 def _flattened(settings: dict[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:
     for key, value in settings.items():
-        if isinstance(value, dict):
+        if isinstance(value, dict) and key not in WHOLE_VALUES:
             yield from _flattened(value, f"{prefix}{key}.")
         else:
             yield f"{prefix}{key}", value

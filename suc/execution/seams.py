@@ -174,5 +174,6 @@ class Parts:
 
 def _free_state(case: Case) -> State:
     """Return the guess from which a part starts: its first hour chooses how many units are on."""
-    clusters = {name: cluster.model_copy(update={"initial_online": None}) for name, cluster in case.clusters.items()}
+    unset = dict.fromkeys(("initial_online", "initial_mw", "initial_up_h", "initial_down_h"))
+    clusters = {name: cluster.model_copy(update=unset) for name, cluster in case.clusters.items()}
     return initial_state(case.model_copy(update={"clusters": clusters}))

@@ -71,6 +71,12 @@ class Tree:
         """Return the node so many hours before `node`: the root, if that is as far or further."""
         return node - hours if hours < self.lead[node] else 0
 
+    def following(self, node: int) -> list[int]:
+        """Return the nodes an hour after `node`."""
+        if node == 0:
+            return np.flatnonzero(self.lead == 1).tolist()
+        return [node + 1] if node + 1 < len(self) and self.lead[node + 1] > self.lead[node] else []
+
     def path(self, node: int, hours: int) -> list[int]:
         """Return those of the last so many hours up to `node`, itself included, that are in the tree."""
         return [self.back(node, step) for step in range(min(hours, self.lead[node] + 1))]

@@ -74,6 +74,7 @@ def _empty_model(case: Case, tree: Tree) -> Model:
     model.input_names, model.probes, model.defaults, model.priced = [], [], {}, {}
     model.probe_of = {}  # By the name of a recorded price.
     model.reserved = {}  # MW, by node, direction and provider, and then by reserve.
+    model.factors = {}
     model.injections = defaultdict(list)  # MW, by node and region.
     model.inertias = defaultdict(list)  # MW·s, by node and region.
     model.responses = defaultdict(list)  # MW, by node, direction, service and region.

@@ -78,6 +78,10 @@ class Formulation(ABC, Generic[Entry]):
         """
         yield from ()
 
+    def state_prices(self, state: Any, ahead: Values) -> Values:
+        """Return the prices and factors of `add_history`, by lead. Each node takes those of its lead."""
+        return {}
+
     @abstractmethod
     def record(self, root: Root, state: Any) -> Record:
         """Return its variables in the committed hour, and its part of any total, such as `cost` or `inertia`."""

@@ -1,17 +1,47 @@
 """What each entry's recorded decisions cost, worked out from the case."""
 
+import numpy as np
+
 from suc.arrays import Array
+from suc.resources.clusters.settings import Cluster
 from suc.results.decisions import Decisions
 
 
 def running_costs(schedule: Decisions) -> Array:
     """Return each cluster's start, no-load, marginal, fuel and carbon cost in each hour."""
     carbon = schedule.case.carbon_price * schedule.setting("clusters", "co2_g_per_kwh") / 1000
-    return (
-        schedule["units_started"] * schedule.setting("clusters", "start_cost")
-        + schedule["units_online"] * schedule.setting("clusters", "no_load_cost")
-        + schedule["generation"] * (schedule.setting("clusters", "marginal_cost") + schedule["fuel_cost"] + carbon)
-    )
+    online, started, generation = schedule["units_online"], schedule["units_started"], schedule["generation"]
+    starting = started * schedule.setting("clusters", "start_cost")
+    energy = generation * schedule.setting("clusters", "marginal_cost")
+    for at, cluster in enumerate(schedule.case.clusters.values()):
+        if cluster.start_cost_after_h:
+            starting[:, at] = _start_costs(cluster, online[:, at], started[:, at])
+        if cluster.marginal_cost_above_mw:
+            energy[:, at] = _curve_costs(cluster, online[:, at], generation[:, at])
+    no_load = online * schedule.setting("clusters", "no_load_cost")
+    return starting + no_load + energy + generation * (schedule["fuel_cost"] + carbon)
+
+
+def _curve_costs(cluster: Cluster, online: Array, generation: Array) -> Array:
+    """Fill the segments in turn, each as wide as the units online make it."""
+    edges, prices = np.array([(0, cluster.marginal_cost), *sorted(cluster.marginal_cost_above_mw.items())]).T
+    filled = np.minimum(generation[:, None], online[:, None] * edges)
+    return np.diff(filled, append=generation[:, None]) @ prices
+
+
+def _start_costs(cluster: Cluster, online: Array, started: Array) -> Array:
+    """Follow each unit that is off. A start takes the cheapest that can run, and of those the longest off."""
+    edges, prices = np.array([(0, cluster.start_cost), *sorted(cluster.start_cost_after_h.items())]).T
+    online, started = (np.nan_to_num(one).clip(0, cluster.units).astype(int) for one in (online, started))
+    before = max(online[0] - started[0], 0) if cluster.initial_online is None else cluster.initial_online
+    off_h, costs = np.full(cluster.units - before, cluster.initial_down_h or np.inf), np.zeros(len(online))
+    for hour, (now, starts) in enumerate(zip(online, started, strict=True)):
+        if starts:
+            price = prices[np.searchsorted(edges, off_h, side="right") - 1]
+            taken = np.lexsort((-off_h, price, off_h < cluster.down_window_h))[:starts]
+            costs[hour], off_h = price[taken].sum(), np.delete(off_h, taken)
+        off_h, before = np.append(off_h, np.zeros(max(before + starts - now, 0))) + 1, now
+    return costs
 
 
 def offer_costs(schedule: Decisions, section: str) -> Array:

@@ -18,4 +18,5 @@ def hour_inputs(
     ahead = profiles.at(rows)
     for section, kind in formulations(case).items():
         inputs |= kind.state_inputs(state[section], ahead)
+        inputs |= {name: values[tree.lead] for name, values in kind.state_prices(state[section], ahead).items()}
     return inputs

@@ -110,7 +110,8 @@ class _Search:
         # Dodging a cut by paying penalties must cost more than a unit does, even one whose output is all surplus.
         surplus_price = case.penalties.overgeneration * case.secured
         running = [
-            c.no_load_cost + c.start_cost + c.min_stable_mw * (abs(c.marginal_cost) + surplus_price) for c in clusters
+            c.no_load_cost + c.cold_start_cost + c.min_stable_mw * (abs(c.marginal_cost) + surplus_price)
+            for c in clusters
         ]
         self._budget = 4 * max(1.0, *(np.array(running) * self._free))
         # The floors follow every input so far. The two that come next are the budget and the floors themselves.

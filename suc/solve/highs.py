@@ -65,6 +65,9 @@ class Lp:
             _check(highs.changeRowsBounds(moved.size, moved, instance.row_lower[moved], instance.row_upper[moved]))
         if (moved := np.flatnonzero(instance.cost != last.cost)).size:
             _check(highs.changeColsCost(moved.size, moved, instance.cost[moved]))
+        if instance.entries is not None and last.entries is not None:
+            for at in np.flatnonzero(instance.entries[2] != last.entries[2]):
+                _check(highs.changeCoeff(*(part[at] for part in instance.entries)))
         _check(highs.changeObjectiveOffset(instance.offset))
 
     def bound(self, columns: Indices, lower: Array, upper: Array) -> None:
@@ -181,7 +184,7 @@ def solve_cold(
 
 def _new(rows: sparse.csr_array, instance: Instance, options: Mapping[str, Any], integer: Mask | None = None) -> Any:
     refuse_nan(instance)
-    highs, lp, columns = highspy.Highs(), highspy.HighsLp(), rows.tocsc()
+    highs, lp, columns = highspy.Highs(), highspy.HighsLp(), instance.own_rows(rows).tocsc()
     _configure(highs, {"output_flag": False, "threads": 1, **options})
     lp.num_row_, lp.num_col_ = rows.shape
     lp.col_cost_, lp.col_lower_, lp.col_upper_, lp.offset_ = (

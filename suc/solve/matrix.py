@@ -28,6 +28,15 @@ class Instance(NamedTuple):
     offset: float
     known: Array
     """The value of every variable that is not a column: inputs and constants."""
+    entries: tuple[Indices, Indices, Array] | None = None
+    """The rows, columns and values of the coefficients that change from hour to hour."""
+
+    def own_rows(self, rows: sparse.csr_array) -> sparse.csr_array:
+        """Return the matrix with this hour's coefficients."""
+        if self.entries is not None:
+            rows = rows.copy()
+            rows[self.entries[:2]] = self.entries[2]
+        return rows
 
 
 @dataclass(frozen=True)
@@ -67,7 +76,7 @@ class Matrix:
         self.position = position = {id(variable): at for at, variable in enumerate(variables)}
         lower = np.array([-np.inf if variable.lb is None else variable.lb for variable in variables], dtype=float)
         upper = np.array([np.inf if variable.ub is None else variable.ub for variable in variables], dtype=float)
-        whole, low, high = _rows(model, position)
+        whole, low, high, constraints = _rows(model, position)
         terms = generate_standard_repn(model.objective.expr, quadratic=False)
         self._cost, self._constant = np.zeros(len(variables)), float(terms.constant)
         self._cost[[position[id(variable)] for variable in terms.linear_vars]] = terms.linear_coefs
@@ -75,7 +84,7 @@ class Matrix:
         self._known = np.where(lower == upper, lower, 0)
         for name, default in model.defaults.items():
             self._known[self.slots[name]] = default
-        declared = [*model.input_names, *model.priced]
+        declared = [*model.input_names, *model.priced, *model.factors]
         self._required = {name for name in declared if len(model.component(name)) and name not in model.defaults}
         self.columns: Indices = np.flatnonzero(lower != upper)
         """The variables that the solver sees."""
@@ -93,13 +102,22 @@ class Matrix:
         single = free[np.flatnonzero(sizes == 1)]
         self._bounded, self._factor = single.indices, single.data
 
+        # A product's amount is a column unless it is always zero, and then the factor does not matter.
+        products = [pair for pairs in model.factors.values() for pair in pairs.values()]
+        row_of = {id(constraints[at]): row for row, at in enumerate(order)} if products else {}
+        places = [(row_of[id(row)], self.column_of[position[id(amount)]]) for row, amount in products]
+        rows, columns = np.array(places, dtype=int).reshape(-1, 2).T
+        self._varying = columns >= 0
+        self._entries = rows[self._varying], columns[self._varying]
+        self._signs = self.rows[self._entries] if self._varying.any() else None
+
     def instance(self, inputs: Inputs) -> Instance:
         self._require(inputs)
         known, cost, count = self._known.copy(), self._cost, self.rows.shape[0]
         for name, value in inputs.items():
-            if name not in self.model.priced:
+            if name in self.slots:
                 known[self.slots[name]] = np.reshape(value, self.slots[name].shape)
-            elif value.size:
+            elif name not in self.model.factors and value.size:
                 cost = cost.copy()
                 cost[self.slots[self.model.priced[name]]] += (self._probability[:, None] * value).ravel()
         shift = self._pinned @ known
@@ -109,7 +127,11 @@ class Matrix:
         np.maximum.at(lower, self._bounded, ends.min(axis=0))
         np.minimum.at(upper, self._bounded, ends.max(axis=0))
         offset = self._constant + float(cost @ known)
-        return Instance(lower, upper, low[:count], high[:count], cost[self.columns], offset, known)
+        entries = None
+        if self._signs is not None:
+            factors = np.concatenate([np.ravel(inputs.get(name, ())) for name in self.model.factors])
+            entries = (*self._entries, self._signs * factors[self._varying])
+        return Instance(lower, upper, low[:count], high[:count], cost[self.columns], offset, known, entries)
 
     def values(self, instance: Instance, columns: Array) -> Array:
         """Return every variable's value, given the columns'."""
@@ -136,11 +158,11 @@ class Matrix:
     def pin(self, inputs: Inputs) -> None:
         """Give the Pyomo model itself an hour's inputs, for another solver or a file."""
         self._require(inputs)
-        for name in [*self.model.input_names, *self.model.priced]:
+        for name in [*self.model.input_names, *self.model.priced, *self.model.factors]:
             component = self.model.component(name)
             values = np.ravel(inputs.get(name, [self.model.defaults.get(name)] * len(component))).tolist()
             for item, value in zip(component.values(), values, strict=True):
-                if name not in self.model.priced:
+                if name in self.slots:
                     item.bounds = (value, value)  # First, or Pyomo warns of a value outside the old bounds.
                 item.set_value(value)
 
@@ -155,7 +177,7 @@ class Matrix:
             raise KeyError(f"the model needs a value for {', '.join(sorted(missing))}")
 
 
-def _rows(model: Model, position: Mapping[int, int]) -> tuple[sparse.csr_array, Array, Array]:
+def _rows(model: Model, position: Mapping[int, int]) -> tuple[sparse.csr_array, Array, Array, list[Any]]:
     form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM, set_sense=None)
     entries = sparse.coo_array(form.A)
     places = np.array([position[id(variable)] for variable in form.columns], dtype=int)
@@ -163,4 +185,4 @@ def _rows(model: Model, position: Mapping[int, int]) -> tuple[sparse.csr_array, 
     whole.eliminate_zeros()
     sense, side = np.array([row.bound_type for row in form.rows]), np.asarray(form.rhs, dtype=float)
     low, high = np.where(sense <= 0, side, -np.inf), np.where(sense >= 0, side, np.inf)
-    return whole, low, high
+    return whole, low, high, [row.constraint for row in form.rows]

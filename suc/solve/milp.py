@@ -64,7 +64,7 @@ class MilpSolver:
             (relaxation := Lp(matrix.rows)).load(instance)
             bound = relaxation.solve().objective
         columns = np.array([matrix.variables[at].value or 0 for at in matrix.columns], dtype=float)
-        activity = matrix.rows @ columns
+        activity = instance.own_rows(matrix.rows) @ columns
         if not np.maximum(instance.row_lower - activity, activity - instance.row_upper).max(initial=0) < 1e-2:
             raise SolverFault(f"{self._settings.name} returned values that break the model's rows")
         return Plan(matrix.values(instance, columns), float(instance.cost @ columns) + instance.offset, bound)

@@ -9,8 +9,17 @@ from suc.rolling.state import initial_state
 from suc.solve.highs import SolverFault, branch_and_cut
 from tests.cases import AC, everything, loss_of, make_case, planner_for, unit
 
+THERMAL = {
+    "cost_curve": {"marginal_cost_above_mw": {45: 70}, "no_load_cost": -200},
+    "colder_starts": {"start_cost_after_h": {3: 5000}, "initial_online": 4, "initial_down_h": 2},
+    "ramps": {"ramp_up_mw_per_h": 2, "ramp_down_mw_per_h": 4, "initial_online": 6, "initial_mw": 90},
+    "edges": {"startup_ramp_mw": 90, "shutdown_ramp_mw": 92, "initial_online": 6, "initial_mw": 100},
+    "time_in_state": {"min_up_h": 3, "initial_online": 8, "initial_up_h": 1},
+    "derating": {"derating_mw": "wind", "ramp_mw_per_h": 5},
+}
 
-def tight_case(seed):
+
+def tight_case(seed, lookahead_h=None, **large):
     """Demand is low, minimum output is high, and headroom limits response."""
     random = np.random.default_rng(seed)
     pick = random.choice
@@ -27,6 +36,7 @@ def tight_case(seed):
         )
         for name, size in [("large", 100), ("small", 50)][: pick([1, 1, 2])]
     }
+    clusters["large"] |= large
     extras = [
         {},
         {"storage": {"store": {"region": "a", "power_mw": 35, "energy_mwh": 200}}},
@@ -36,7 +46,7 @@ def tight_case(seed):
     edge = loss * least / (1 - least)  # Below this demand, the headroom cannot be held without a surplus.
     series = {"a": (edge * random.uniform([1, 1, 1.5, 2], [1.2, 1.5, 2, 3])).round(), "wind": random.random(4)}
     security = loss_of(loss, qss_limit_hz=0.5)
-    return make_case(series, clusters, lookahead_h=pick([0, 1]), security=security, **extras[seed % 4])
+    return make_case(series, clusters, lookahead_h=lookahead_h or pick([0, 1]), security=security, **extras[seed % 4])
 
 
 def optional_case():
@@ -75,7 +85,7 @@ class Trial:
             for name, slots in plain.slots.items():
                 values[solver.matrix.slots[name]] = own[slots]
             columns = values[solver.matrix.columns]
-            rows = solver.matrix.rows @ columns
+            rows = cut.own_rows(solver.matrix.rows) @ columns
             breaches = [cut.row_lower - rows, rows - cut.row_upper, cut.lower - columns, columns - cut.upper]
             self.faults["removed"] += np.concatenate(breaches).max() > 1e-3
             if not swing:
@@ -97,6 +107,14 @@ class Trial:
 def test_cuts_hold_at_low_demand_with_little_headroom(seed):
     trial = Trial(tight_case(seed), seed)
     assert all(trial.check(trial.inputs(hour)) for hour in range(4))
+    assert not +trial.faults
+
+
+@pytest.mark.parametrize("name", THERMAL)
+def test_cuts_hold_with_each_setting_of_a_thermal_unit(name):
+    trial = Trial(tight_case(3, lookahead_h=1, **THERMAL[name]), 0)
+    assert trial.fast.solver.matrix.slots["cut_floor"].size
+    assert all(trial.check(trial.inputs(hour)) for hour in range(3))
     assert not +trial.faults
 
 

@@ -1,5 +1,7 @@
 """Rules on clusters: output, response, starts, stops and ramps."""
 
+from functools import partial
+
 import numpy as np
 
 from suc.arrays import Array
@@ -28,12 +30,14 @@ def check_inputs(schedule: Schedule) -> Breaches:
     clusters = schedule.case.clusters.values()
     yield from schedule.as_given("units_available", [one.available_units or one.units for one in clusters])
     yield from schedule.as_given("fuel_cost", [one.fuel_cost or 0 for one in clusters])
+    yield from schedule.as_given("derating", [one.derating_mw for one in clusters])
     yield from schedule.within_capacity("units_available", schedule.setting("clusters", "units"))
 
 
 def check_output(schedule: Schedule) -> Breaches:
     generation, online = schedule["generation"], schedule["units_online"]
-    least, most = (schedule.setting("clusters", key) * online for key in ("min_stable_mw", "max_mw"))
+    least = schedule.setting("clusters", "min_stable_mw") * online
+    most = (schedule.setting("clusters", "max_mw") - schedule["derating"]) * online
     slope = schedule.setting("clusters", "pfr_slope")
     yield from schedule.at_least("min_output", generation, least, "MW", "cluster")
     yield from schedule.at_most("max_output", generation, most, "MW", "cluster")
@@ -47,10 +51,19 @@ def _changes(schedule: Schedule) -> tuple[Array, Array]:
     online, started = schedule["units_online"], schedule["units_started"]
     must_run = schedule.setting("clusters", "must_run") > 0
     initial = schedule.setting("clusters", "initial_online", np.nan)
+    has_output = np.isfinite(schedule.setting("clusters", "initial_mw"))
+    initial = np.where(must_run & has_output, schedule.setting("clusters", "units"), initial)
     free_choice = np.maximum(online[0] - started[0], 0)
     before = delayed(online, 1, np.where(np.isnan(initial), free_choice, initial))
     arrived = np.where(must_run, np.maximum(online - before, 0), started)
     return arrived, before + arrived - online
+
+
+def _running_totals(changes: Array, window_h: Array, earlier: Array, hours_ago: Array) -> tuple[Array, Array]:
+    """Return the changes so far, and those of them whose window has ended, with `earlier` ones from before the run."""
+    totals, window_h = changes.cumsum(axis=0), np.maximum(1, window_h)
+    ended = np.arange(len(changes))[:, None] + hours_ago >= window_h
+    return totals + earlier, delayed(totals, window_h) + earlier * ended
 
 
 def check_commitment(schedule: Schedule) -> Breaches:
@@ -61,13 +74,22 @@ def check_commitment(schedule: Schedule) -> Breaches:
     stopped = np.where(must_run, 0, _changes(schedule)[1])
 
     # Units leave their minimum up time in the order in which they started: as it ends, or as an outage forces them.
-    starts = started.cumsum(axis=0)
-    served = delayed(starts, np.maximum(1, schedule.setting("clusters", "min_up_h")))
+    units, initial = schedule.setting("clusters", "units"), schedule.setting("clusters", "initial_online", 0)
+    starts, served = _running_totals(
+        started,
+        schedule.setting("clusters", "min_up_h"),
+        initial * ~must_run,
+        schedule.setting("clusters", "initial_up_h"),
+    )
     held_on = starts - np.maximum.accumulate(np.maximum(served, starts - available), axis=0)
 
-    stops = np.maximum(stopped, 0).cumsum(axis=0)
-    held_off = stops - delayed(stops, np.maximum(1, schedule.setting("clusters", "min_down_h") + start_time))
-    spare = np.maximum(schedule.setting("clusters", "units") - online, 0)
+    stops, rested = _running_totals(
+        np.maximum(stopped, 0),
+        schedule.setting("clusters", "min_down_h") + start_time,
+        (units - initial) * ~must_run,
+        schedule.setting("clusters", "initial_down_h"),
+    )
+    held_off, spare = stops - rested, np.maximum(units - online, 0)
 
     excesses = {
         "availability": online - available,
@@ -82,16 +104,37 @@ def check_commitment(schedule: Schedule) -> Breaches:
 
 
 def check_ramps(schedule: Schedule) -> Breaches:
-    """The output before the first hour is not recorded, so ramps bind from the second."""
-    generation, available = schedule["generation"], schedule["units_available"]
-    least, most = schedule.setting("clusters", "min_stable_mw"), schedule.setting("clusters", "max_mw")
-    ramp = schedule.setting("clusters", "ramp_mw_per_h", np.nan)  # NaN breaks no bound.
-    edge = np.minimum(most, np.maximum(least, ramp))
+    """Ramps bind from the second hour, unless the case gives the output before the first. NaN breaks no bound."""
+    setting = partial(schedule.setting, "clusters", unset=np.nan)
+    generation, online, available = schedule["generation"], schedule["units_online"], schedule["units_available"]
+    least, most, initial_mw = setting("min_stable_mw"), setting("max_mw"), setting("initial_mw")
+    up, down = (_given(setting(key), setting("ramp_mw_per_h")) for key in ("ramp_up_mw_per_h", "ramp_down_mw_per_h"))
+    first = np.minimum(most, _given(setting("startup_ramp_mw"), np.maximum(least, up)))
+    last = np.minimum(most, _given(setting("shutdown_ramp_mw"), np.maximum(least, down)))
     started, stopped = _changes(schedule)
-    kept = schedule["units_online"] - started
-    tripped = np.maximum(delayed(available, 1) - available, 0)
-    rise = generation - delayed(generation, 1, np.nan)
-    most_rise = ramp * kept + edge * started - least * stopped
-    most_fall = ramp * kept + edge * stopped - least * started + (most - edge) * tripped
-    yield from schedule.at_most("ramp_up", rise, most_rise, "MW", "cluster")
-    yield from schedule.at_most("ramp_down", -rise, most_fall, "MW", "cluster")
+    kept, online_before = online - started, online - started + stopped
+    tripped = np.maximum(delayed(available, 1, setting("units")) - available, 0)
+    derated = np.maximum(schedule["derating"] - delayed(schedule["derating"], 1, most - initial_mw), 0) * online
+    before = delayed(generation, 1, initial_mw * online_before[0])
+    most_rise = up * kept + first * started - least * stopped
+    most_fall = down * kept + last * stopped - least * started + (most - last) * tripped + derated
+    highest = generation + schedule.reserved_by("clusters", "up")
+    lowest = generation - schedule.reserved_by("clusters", "down")
+    yield from schedule.at_most("ramp_up", highest - before, most_rise, "MW", "cluster")
+    yield from schedule.at_most("ramp_down", before - lowest, most_fall, "MW", "cluster")
+
+    # Units in their first or last hour. One that is in both is held to the lower of the two limits.
+    first, last = (np.minimum(most, setting(key)) for key in ("startup_ramp_mw", "shutdown_ramp_mw"))
+    yield from schedule.at_most("startup_ramp", highest, most * kept + first * started, "MW", "cluster")
+    outages = np.array([bool(one.available_units) for one in schedule.case.clusters.values()])
+    first, fresh = _given(first, most), delayed(started, 1) * ~outages
+    leaving = np.maximum(stopped - tripped, 0)
+    both = np.minimum(fresh, leaving) * (setting("min_up_h") <= 1)
+    steady = online_before - fresh - leaving + both
+    limit = most * steady + first * (fresh - both) + last * (leaving - both) + np.minimum(first, last) * both
+    loaded = delayed(highest, 1, before[0])
+    yield from schedule.at_most("shutdown_ramp", loaded, np.where(leaving > 0, limit, np.nan), "MW", "cluster")
+
+
+def _given(values: Array, otherwise: Array) -> Array:
+    return np.where(np.isnan(values), otherwise, values)

@@ -16,7 +16,8 @@ def check(schedule: Schedule) -> Breaches:
     for at, reserve in enumerate(case.reserves.values()):
         most[:, at, [providers.index(name) for name in reserve.holders(case)]] = np.inf
         if reserve.delivery_min:
-            reach = schedule.setting("clusters", "ramp_mw_per_h", np.nan) * reserve.delivery_min / 60
+            rate = schedule.setting("clusters", "rise_mw" if reserve.direction == "up" else "fall_mw", np.nan)
+            reach = rate * reserve.delivery_min / 60
             clusters = [providers.index(name) for name in case.clusters]
             most[:, at, clusters] = np.fmin(most[:, at, clusters], reach * schedule["units_online"])
     yield from schedule.at_most("reserve_provider", held, most, "MW", "reserve", "provider")

@@ -1,4 +1,4 @@
-"""What links a cluster's hours: starts, start time, minimum up and down times, and ramps.
+"""What links a cluster's hours: starts, start time, and minimum up and down times.
 
 The hours before the root enter as inputs, so the root needs no rules of its own.
 """
@@ -40,7 +40,7 @@ def add_commitment(model: Model, case: Case, tree: Tree) -> None:
         """Whether a start bears on nothing but its own cost, which keeps a fractional one to the least."""
         cluster = clusters[name]
         untimed = cluster.up_window_h == cluster.down_window_h == 1 and not cluster.start_time_h
-        return untimed and cluster.ramp_mw_per_h is None and node > 0 and not tree.all_whole
+        return untimed and not (cluster.is_ramped or cluster.cold_after_h) and node > 0 and not tree.all_whole
 
     pairs = [(node, name) for node in model.nodes for name in model.linked]
     model.choices = pyo.Set(
@@ -97,34 +97,8 @@ def add_commitment(model: Model, case: Case, tree: Tree) -> None:
 
     for node, name in pairs:
         if not clusters[name].must_run:
-            model.costs[node].append(clusters[name].start_cost * model.started[node, name])
+            model.costs[node].append(clusters[name].cold_start_cost * model.started[node, name])
 
 
 def _online_back(model: Model, tree: Tree, node: int, name: str, hours: int) -> Expression:
     return model.online[tree.back(node, hours), name] if hours <= tree.lead[node] else model.online_before[name]
-
-
-def add_ramps(model: Model, case: Case, tree: Tree) -> None:
-    """Units that stay on ramp at their rate, and those that start or stop take one step to or from zero.
-
-    A unit that goes on outage may drop from full output.
-    """
-    clusters = case.clusters
-    model.ramped = pyo.Set(initialize=[name for name in clusters if clusters[name].ramp_mw_per_h is not None], dimen=1)
-    add_input(model, "generation_before", model.ramped)
-    add_input(model, "ramps_waived", model.ramped)
-    add_input(model, "units_lost", model.leads, model.ramped)
-
-    @model.Constraint(model.nodes, model.ramped, ["up", "down"])
-    def ramp(model: Model, node: int, name: str, direction: str) -> Relation:
-        cluster, started, stopped = clusters[name], model.started[node, name], model.stopped[node, name]
-        rate, least = cluster.ramp_mw_per_h or 0, cluster.min_stable_mw
-        edge = min(cluster.max_mw, max(least, rate))
-        before = model.generation[tree.back(node, 1), name] if node else model.generation_before[name]
-        rise, room = model.generation[node, name] - before, rate * (model.online[node, name] - started)
-        if node == 0:
-            room += 2 * cluster.units * cluster.max_mw * model.ramps_waived[name]
-        if direction == "up":
-            return rise <= room + edge * started - least * stopped
-        tripped = (cluster.max_mw - edge) * model.units_lost[tree.lead[node], name]
-        return -rise <= room + edge * stopped - least * started + tripped

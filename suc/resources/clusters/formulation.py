@@ -9,12 +9,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from suc.arrays import Array
-from suc.resources.clusters.commitment import add_commitment, add_ramps
+from suc.resources.clusters.commitment import add_commitment
+from suc.resources.clusters.cost_curves import add_cost_curves, kinks
 from suc.resources.clusters.generation import add_generation, add_headroom
+from suc.resources.clusters.ramps import add_edges, add_ramps
 from suc.resources.clusters.settings import Cluster
-from suc.resources.clusters.state import FleetState, advance, initial_state, state_inputs
+from suc.resources.clusters.state import FleetState, advance, initial_state, state_inputs, state_prices
+from suc.resources.clusters.warm_starts import add_warm_starts, take_starts
 from suc.resources.formulation import Formulation, ResponseCap, Values
-from suc.resources.parts import Expression, Model
+from suc.resources.parts import Expression, Model, define_product
 from suc.resources.root import Record, Root
 
 if TYPE_CHECKING:
@@ -33,19 +36,31 @@ class ClusterFormulation(Formulation[Cluster]):
     def add_history(self, model: Model, tree: Tree) -> None:
         add_commitment(model, self.case, tree)
         add_ramps(model, self.case, tree)
+        add_edges(model, self.case, tree)
+        add_cost_curves(model, self.case, tree)
+        add_warm_starts(model, self.case, tree)
+        define_product(model, "derating", "derated_mw", model.online)
 
     def response_cap(self, model: Model) -> ResponseCap:
         offers = {name: cluster.offers for name, cluster in self.entries.items()}
         return lambda node, service, name: offers[name][service].max_mw * model.online[node, name]
 
     def node_inputs(self, series: Values) -> Values:
-        return {"fuel_cost": series["fuel_cost"][:, [bool(cluster.fuel_cost) for cluster in self.entries.values()]]}
+        clusters = self.entries.values()
+        return {
+            "fuel_cost": series["fuel_cost"][:, [bool(cluster.fuel_cost) for cluster in clusters]],
+            "derating": series["derating"][:, [bool(cluster.derating_mw) for cluster in clusters]],
+        }
 
     def initial_state(self) -> FleetState:
         return initial_state(list(self.entries.values()))
 
     def advance(self, state: FleetState, record: Mapping[str, Any]) -> FleetState:
-        return advance(list(self.entries.values()), state, record)
+        reserve = np.zeros(len(self.entries))
+        for at, one in enumerate(self.case.reserves.values()):
+            if one.direction == "up":
+                reserve += np.asarray(record["provider_reserve"])[at, : len(reserve)]  # Clusters come first.
+        return advance(list(self.entries.values()), state, record, reserve)
 
     def state_inputs(self, state: FleetState, ahead: Values) -> Values:
         return state_inputs(list(self.entries.values()), state, ahead["available_units"])
@@ -63,6 +78,9 @@ class ClusterFormulation(Formulation[Cluster]):
             if name in model.ramped:
                 yield model.above_minimum[0, name], draft["generation"][at] - cluster.min_stable_mw * online
 
+    def state_prices(self, state: FleetState, ahead: Values) -> Values:
+        return state_prices(list(self.entries.values()), state, ahead["derating"])
+
     def record(self, root: Root, state: FleetState) -> Record:
         unit, homes = partial(root.setting, "clusters"), root.homes("clusters")
         online, fuel_cost = root["online"], root.series["fuel_cost"]
@@ -76,14 +94,26 @@ class ClusterFormulation(Formulation[Cluster]):
             "units_available": root.input("available_units"),
             "generation": generation,
             "cluster_pfr": root.held_by("clusters")[0, 0],
+            "derating": root.series["derating"],
             "fuel_cost": fuel_cost,
             "emissions": emissions @ homes,
             "inertia": (online * unit("inertia_mws")) @ homes,
             "cost": unit("start_cost") @ started
+            + self._dearer(online, started, generation, state)
             + unit("no_load_cost") @ online
             + (unit("marginal_cost") + fuel_cost) @ generation
             + self.case.carbon_price * emissions.sum(),
         }
+
+    def _dearer(self, online: Array, started: Array, generation: Array, state: FleetState) -> float:
+        """Return what colder starts and dearer segments add to the hour's cost."""
+        cost = 0.0
+        for at, cluster in enumerate(self.entries.values()):
+            if cluster.start_cost_after_h and (count := int(started[at])):
+                cost += take_starts(cluster, state.commitments[at].cooling, count)[0] - count * cluster.start_cost
+            if cluster.marginal_cost_above_mw:
+                cost += sum(rise * max(0, generation[at] - mw * online[at]) for mw, rise in kinks(cluster))
+        return cost
 
     def _starts(self, root: Root, online: Array, state: FleetState) -> tuple[Array, Array]:
         started, ordered = np.zeros((2, len(online)))

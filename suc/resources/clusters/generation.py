@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import pyomo.environ as pyo
 
-from suc.resources.parts import SKIP, Model, Relation, add_input, add_price, held, reserved
+from suc.resources.parts import SKIP, Model, Relation, add_input, add_price, add_product, held, reserved
 
 if TYPE_CHECKING:
     from suc.case.schema import Case
@@ -46,6 +46,9 @@ def add_generation(model: Model, case: Case, tree: Tree) -> None:
         model.inertias[node, cluster.region].append(cluster.inertia_mws * online)
         model.costs[node].append(cluster.no_load_cost * online + marginal * generation)
 
+    model.derated = pyo.Set(initialize=[name for name in clusters if clusters[name].derating_mw], dimen=1)
+    add_product(model, "derating", "derated_mw", model.derated)
+
     model.fuelled = pyo.Set(initialize=[name for name in clusters if clusters[name].fuel_cost], dimen=1)
     model.fuel = pyo.Var(model.nodes, model.fuelled)
     add_price(model, "fuel_cost", model.fuel, model.nodes, model.fuelled)
@@ -63,6 +66,8 @@ def add_headroom(model: Model, case: Case) -> None:
         cluster = case.clusters[name]
         room = (cluster.max_mw - cluster.min_stable_mw) * model.online[node, name] - model.above_minimum[node, name]
         room -= sum(reserved(model, node, "up", name).values())
+        if cluster.derating_mw:
+            room -= model.derated_mw[node, name]
         if response := held(model, node, "up", name):
             return sum(response) <= cluster.pfr_slope * room
         return room >= 0 if cluster.max_mw > cluster.min_stable_mw else SKIP

@@ -1,18 +1,23 @@
 """What case files and results say of clusters."""
 
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Self
+from collections.abc import Iterator, Mapping
+from itertools import pairwise
+from typing import TYPE_CHECKING, Annotated, Self
 
 from pydantic import Field, model_validator
 
 from suc.files.settings import Settings
-from suc.files.values import Amount, Count, Fraction, Hours, Name, Number, Positive, Seconds
+from suc.files.values import Amount, AmountOrColumn, Count, Fraction, Hours, Name, Number, Positive, Seconds
 from suc.resources.kind import Hourly, Kind
 from suc.resources.offer import Offer
 from suc.resources.variable import Variable
 
 if TYPE_CHECKING:
     from suc.case.schema import Case
+
+_MOST_STEPS = 50
+
+WholeHours = Annotated[int, Field(ge=1, le=8784)]
 
 
 class Cluster(Settings):
@@ -28,14 +33,20 @@ class Cluster(Settings):
     """The rating, which is the most that a unit generates."""
     min_stable_mw: Amount = 0
     """The least that an online unit generates."""
-    no_load_cost: Amount = 0
-    """Per hour online."""
+    derating_mw: AmountOrColumn = 0
+    """How far below `rated_mw` a unit's output must stay: a number or a series column."""
+    no_load_cost: Number = 0
+    """Per hour online: the cost curve's intercept, which can be negative."""
     marginal_cost: Number = 0
     """Per MWh."""
+    marginal_cost_above_mw: Annotated[dict[Positive, Number], Field(max_length=_MOST_STEPS)] = Field(default={})
+    """Dearer segments of the cost curve. `{300: 24}` is 24 per MWh, in place of `marginal_cost`, above 300 MW."""
     fuel_cost: Name | None = None
     """A series column of a further cost per MWh generated."""
     start_cost: Amount = 0
     """Per start, paid in the first generating hour."""
+    start_cost_after_h: Annotated[dict[WholeHours, Amount], Field(max_length=_MOST_STEPS)] = Field(default={})
+    """Colder starts. `{8: 900}` is 900, in place of `start_cost`, for a unit that has been off for 8 hours or more."""
     start_time_h: Hours = 0
     """Hours from ordering a start to generating."""
     min_up_h: Hours = 0
@@ -44,6 +55,14 @@ class Cluster(Settings):
     """Hours from going off until a unit can be ordered again."""
     ramp_mw_per_h: Amount | None = None
     """The limit on change in output. A unit starts at, and stops from, at most this or `min_stable_mw`."""
+    ramp_up_mw_per_h: Amount | None = None
+    """The limit on a rise in output. `null` is `ramp_mw_per_h`."""
+    ramp_down_mw_per_h: Amount | None = None
+    """The limit on a fall in output. `null` is `ramp_mw_per_h`."""
+    startup_ramp_mw: Amount | None = None
+    """The most that a unit generates in its first hour. `null` is the ramp up, or `min_stable_mw` if that is more."""
+    shutdown_ramp_mw: Amount | None = None
+    """The most that a unit generates in its last hour. `null` is the ramp down, or `min_stable_mw` if that is more."""
     inertia_s: Seconds = 0
     """The inertia constant, on `rated_mw`."""
     pfr_max_mw: Amount = 0
@@ -61,7 +80,13 @@ class Cluster(Settings):
     available_units: Name | None = None
     """A series column of the number of units not on outage or maintenance."""
     initial_online: Count | None = None
-    """Units on, and free to stop, before the first hour; none is starting. `null`: the first hour chooses."""
+    """Units on before the first hour; none is starting. `null`: the first hour chooses."""
+    initial_mw: Amount | None = None
+    """What each of those units generated in the hour before. `null`: ramps bind from the second hour."""
+    initial_up_h: WholeHours | None = None
+    """For how long those units have been on. `null`: long enough to stop."""
+    initial_down_h: WholeHours | None = None
+    """For how long the other units have been off. `null`: long enough to start, and to be cold."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -75,11 +100,81 @@ class Cluster(Settings):
             raise ValueError("condenser is true, so it can have no min_stable_mw, pfr_max_mw or response")
         if "pfr" in self.response:
             raise ValueError("response.pfr is not allowed; a cluster offers primary response with pfr_max_mw")
+        if faults := [*self._faults_in_output(), *self._faults_in_costs()]:
+            raise ValueError("\n".join(faults))
         return self
+
+    def _faults_in_output(self) -> Iterator[str]:
+        least = f"min_stable_mw ({self.min_stable_mw:g})"
+        for key in ("startup_ramp_mw", "shutdown_ramp_mw", "initial_mw"):
+            if (mw := getattr(self, key)) is not None and mw < self.min_stable_mw:
+                yield f"{key} is {mw:g}, below {least}, which is the least that an online unit generates"
+        if (self.initial_mw or 0) > self.max_mw:
+            yield f"initial_mw is {self.initial_mw:g}, above what one unit can generate ({self.max_mw:g})"
+        if not isinstance(self.derating_mw, str) and self.derating_mw > self.span_mw:
+            yield f"derating_mw is {self.derating_mw:g}, which leaves a unit less than {least}"
+        for key in ("initial_mw", "initial_up_h", "initial_down_h"):
+            if getattr(self, key) is not None and self.initial_online is None and not self.must_run:
+                yield f"{key} is given, so initial_online must say how many units are on"
+
+    def _faults_in_costs(self) -> Iterator[str]:
+        for key, first in (("marginal_cost_above_mw", self.marginal_cost), ("start_cost_after_h", self.start_cost)):
+            for (_, before), (at, cost) in pairwise([(0, first), *sorted(getattr(self, key).items())]):
+                if cost < before:
+                    yield f"{key} falls from {before:g} to {cost:g} at {at:g}, but each cost must be at least the last"
+        if (mw := max(self.marginal_cost_above_mw, default=0)) > self.max_mw:
+            yield f"marginal_cost_above_mw has a segment from {mw:g} MW, above what a unit generates ({self.max_mw:g})"
 
     @property
     def max_mw(self) -> float:
         return 0.0 if self.condenser else self.rated_mw
+
+    @property
+    def span_mw(self) -> float:
+        return self.max_mw - self.min_stable_mw
+
+    @property
+    def rise_mw(self) -> float | None:
+        return self.ramp_mw_per_h if self.ramp_up_mw_per_h is None else self.ramp_up_mw_per_h
+
+    @property
+    def fall_mw(self) -> float | None:
+        return self.ramp_mw_per_h if self.ramp_down_mw_per_h is None else self.ramp_down_mw_per_h
+
+    @property
+    def first_hour_mw(self) -> float:
+        """The most that a unit generates in the hour in which it starts."""
+        return self._edge(self.startup_ramp_mw, self.rise_mw)
+
+    @property
+    def last_hour_mw(self) -> float:
+        """The most that a unit generates in the hour before it stops."""
+        return self._edge(self.shutdown_ramp_mw, self.fall_mw)
+
+    def _edge(self, given: float | None, rate: float | None) -> float:
+        mw = rate if given is None else given
+        return self.max_mw if mw is None else min(self.max_mw, max(self.min_stable_mw, mw))
+
+    @property
+    def is_ramped(self) -> bool:
+        """Whether one hour's output bears on the next's."""
+        limits = (self.rise_mw, self.fall_mw, self.startup_ramp_mw, self.shutdown_ramp_mw)
+        return limits != (None,) * 4
+
+    @property
+    def cold_after_h(self) -> int:
+        """The hours off from which a start costs the most, or 0 if all starts cost the same."""
+        steps = sorted(self.start_cost_after_h.items())
+        hours = next((hours for hours, cost in steps if cost == steps[-1][1] > self.start_cost), 0)
+        return hours if hours > self.down_window_h and not self.must_run else 0
+
+    @property
+    def cold_start_cost(self) -> float:
+        return max(self.start_cost_after_h.values(), default=self.start_cost)
+
+    def start_cost_at(self, hours_off: int) -> float:
+        steps = self.start_cost_after_h.items()
+        return max((cost for hours, cost in steps if hours <= hours_off), default=self.start_cost)
 
     @property
     def inertia_mws(self) -> float:
@@ -98,8 +193,8 @@ class Cluster(Settings):
     @property
     def is_linked(self) -> bool:
         """Whether one hour's decisions bear on the next's."""
-        timed = self.start_cost or self.start_time_h or self.min_up_h > 1 or self.min_down_h > 1
-        return self.ramp_mw_per_h is not None or bool(timed and not self.must_run)
+        timed = self.cold_start_cost or self.start_time_h or self.min_up_h > 1 or self.min_down_h > 1
+        return self.is_ramped or bool(timed and not self.must_run)
 
     @property
     def offers(self) -> dict[str, Offer]:
@@ -116,6 +211,7 @@ class ClusterKind(Kind[Cluster]):
         "units_available": Variable(("cluster",), "count", "Units not on outage", dtype="int32"),
         "generation": Variable(("cluster",), "MW", "Generation", supply=1),
         "cluster_pfr": Variable(("cluster",), "MW", "Primary response held by the cluster"),
+        "derating": Variable(("cluster",), "MW/unit", "Derating of each unit", "clusters.derating_mw"),
         "fuel_cost": Variable(
             ("cluster",), "{currency}/MWh", "Fuel cost from the series", "clusters.fuel_cost", signed=True
         ),
@@ -139,6 +235,10 @@ class ClusterKind(Kind[Cluster]):
                 for name, one in clusters
             ],
             "fuel_cost": [Hourly(one.fuel_cost or 0, f"clusters.{name}.fuel_cost", "a cost") for name, one in clusters],
+            "derating": [
+                Hourly(one.derating_mw, f"clusters.{name}.derating_mw", "MW above min_stable_mw", 0, one.span_mw)
+                for name, one in clusters
+            ],
         }
 
     def offers(self, entry: Cluster) -> dict[str, Offer]:

@@ -48,7 +48,9 @@ class ReserveFormulation(Formulation[Reserve]):
         @model.Constraint(model.nodes, model.reserve_holders)
         def reserve_delivery(model: Model, node: int, name: str, provider: str) -> Relation:
             minutes, cluster = reserves[name].delivery_min, clusters.get(provider)
-            if minutes is None or cluster is None or (rate := cluster.ramp_mw_per_h) is None:
+            if minutes is None or cluster is None:
+                return SKIP
+            if (rate := cluster.rise_mw if reserves[name].direction == "up" else cluster.fall_mw) is None:
                 return SKIP
             return model.reserve[node, name, provider] <= rate * minutes / 60 * model.online[node, provider]
 
