@@ -134,6 +134,7 @@ schedule risks. They are sizes, never negative, and can be infinite, as the RoCo
 | `planned_hours` | The hours that the run set out to simulate. A checkpoint holds fewer. |
 | `fingerprint` | Digests of the series and forecasts, by which a resumed run knows them |
 | `run_time_s` | The time that the simulation took |
+| `assessed`, `assessment_notes` | In [an assessment](assess.md): the schedule's file, and what was assumed, as JSON |
 | `run`, `varied`, `baseline` | In a [sweep](sweeps.md): the run's name, its varied values as JSON, its baseline |
 | `sweep` | In a sweep: its own record of what the run was computed from |
 

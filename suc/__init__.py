@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from suc.results.dataset import open_results
     from suc.results.explanation import explain
     from suc.results.summary import summarise
+    from suc.studies.assessment.run import assess
     from suc.studies.dispatch.run import dispatch
     from suc.studies.islanding.run import island
     from suc.studies.separation.run import separate
@@ -30,6 +31,7 @@ __all__ = [
     "InputError",
     "RunError",
     "__version__",
+    "assess",
     "check",
     "dispatch",
     "explain",
@@ -52,6 +54,7 @@ __all__ = [
 ]
 
 _HOMES = {
+    "assess": "suc.studies.assessment.run",
     "check": "suc.api",
     "dispatch": "suc.studies.dispatch.run",
     "explain": "suc.results.explanation",

@@ -27,7 +27,7 @@ def verify(results: Results) -> Audit:
     model = schedule.case.security.model
     findings: list[Breach] = []
     with np.errstate(invalid="ignore", over="ignore"):  # A value that is not finite is a breach of its own.
-        breaches = list(_check_rules(schedule))
+        breaches = list(check_rules(schedule))
         simulated = simulate(schedule)
         breaches += check_simulated(schedule, simulated)
         (breaches if model == "regional" else findings).extend(check_limits(schedule, simulated))
@@ -35,7 +35,8 @@ def verify(results: Results) -> Audit:
     return Audit(len(schedule.time), planned_hours(dataset), tuple(breaches), tuple(findings))
 
 
-def _check_rules(schedule: Schedule) -> Breaches:
+def check_rules(schedule: Schedule) -> Breaches:
+    """Yield the breaches of every rule but those on frequency."""
     kinds = [audit_of(section) for section in KINDS]
     total = Share(*map(sum, zip(*(kind.share(schedule) for kind in kinds), strict=True)))
     for rule in (check_hours, check_numbers, check_columns, check_credible):

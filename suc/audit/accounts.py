@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from suc.arrays import Array
 from suc.audit.response import DOWN, UP
 from suc.audit.schedule import Breaches, Schedule
 from suc.audit.share import Share
@@ -17,22 +18,30 @@ def check_balance(schedule: Schedule, total: Share) -> Breaches:
 
 
 def check_totals(schedule: Schedule, total: Share) -> Breaches:
-    totals = {
+    for name, expected in expected_totals(schedule, total).items():
+        yield from schedule.equal(name if name == "emissions" else "total", name, expected)
+
+
+def check_costs(schedule: Schedule, total: Share) -> Breaches:
+    for name, cost in expected_costs(schedule, total).items():
+        yield from schedule.equal(name, name, cost)
+
+
+def expected_totals(schedule: Schedule, total: Share) -> dict[str, Array | float]:
+    return {
         "inertia": total.inertia,
         "renewable_available": total.renewable_available,
         "curtailment": total.curtailment,
         "response": schedule.by_region(schedule[UP], "providers"),
         "response_down": schedule.by_region(schedule[DOWN], "providers"),
         "pfr": schedule.by_region(schedule[UP][:, 0], "providers"),
+        "emissions": total.emissions,
     }
-    for name, expected in totals.items():
-        yield from schedule.equal("total", name, expected)
-    yield from schedule.equal("emissions", "emissions", total.emissions)
 
 
-def check_costs(schedule: Schedule, total: Share) -> Breaches:
+def expected_costs(schedule: Schedule, total: Share) -> dict[str, Array | float]:
     penalties = schedule.case.penalties
-    costs = {
+    return {
         "cost": total.cost,
         "service_cost": total.service_cost
         + schedule["inertia"] @ schedule.setting("regions", "inertia_cost")
@@ -43,5 +52,3 @@ def check_costs(schedule: Schedule, total: Share) -> Breaches:
         + schedule["overgeneration"].sum(axis=1) * penalties.overgeneration
         + schedule["security_shortfall"] * penalties.shortfall_price,
     }
-    for name, cost in costs.items():
-        yield from schedule.equal(name, name, cost)

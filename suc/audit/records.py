@@ -16,7 +16,7 @@ def check_hours(schedule: Schedule) -> Breaches:
 
 def check_numbers(schedule: Schedule) -> Breaches:
     for name, variable in schedule.variables.items():
-        if name == "mip_gap" or "pricing" in variable.dims:
+        if name == "mip_gap" or "pricing" in variable.dims or (name == "objective" and schedule.assessed):
             continue
         values = schedule[name]
         endless = name in _MAY_BE_INFINITE or variable.needs == "column"  # `check_columns` allows only "no limit".

@@ -9,6 +9,7 @@ from typing import Annotated
 
 import typer
 
+from suc.cli.assess import assess
 from suc.cli.check import check
 from suc.cli.dispatch import dispatch
 from suc.cli.explain import explain
@@ -40,6 +41,7 @@ COMMANDS: list[Callable[..., None]] = [
     export,
     report,
     sweep,
+    assess,
     import_files,
     separate,
     island,

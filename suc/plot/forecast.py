@@ -35,6 +35,8 @@ def tree(results: Results, hour: Hour = 0, *, ax: Axes | None = None) -> Axes:
     own hours, and stops where they do.
     """
     results = as_results(results)
+    if "assessed" in results.attrs:
+        raise InputError("the schedule was assessed, not planned, so it has no scenario tree")
     case, row = case_of(results), row_of(results, hour)
     profiles, first = _profiles(results)
     outlook = _outlook(results, case, profiles, first + row)

@@ -72,7 +72,7 @@ def _dispatch(results: xr.Dataset) -> Iterator[Drawing]:
         yield "Renewable power curtailed, stacked by region.", plot.curtailment
     if results["emissions"].any():
         yield "Emissions per kWh of demand served.", plot.carbon_intensity
-    if case.forecast.lookahead_h:
+    if case.forecast.lookahead_h and "assessed" not in results.attrs:
         yield "The scenario tree that the first hour was planned against; p is a branch's probability.", plot.tree
 
 
@@ -99,7 +99,7 @@ def _security(results: xr.Dataset) -> Iterator[Drawing]:
     for position in sorted((-severity(results).max(axis=0)).argsort()[:_MOST_OF_A_KIND]):
         caption = f"Frequency after {names[position]}, in that fault's worst hour."
         yield caption, partial(plot.frequency, contingency=names[position])
-    if case.secured:
+    if case.secured and "assessed" not in results.attrs:
         caption = "The boundary that the fitted limits set, over simulated multiples of one hour's inertia and PFR."
         yield caption, plot.boundary
 

@@ -61,8 +61,9 @@ def _context(runs: Mapping[str, xr.Dataset], summaries: Mapping[str, Any]) -> di
             "pictures": comparison_pictures(summaries),
             "case_table": contents.differences(cases),
         }
+    origin = "assessed, not planned" if summary["assessed"] else f"security model {case.security.model}"
     return shared | {
-        "title": f"{case.name}: {counted(summary['hours'], 'hour')}, security model {case.security.model}",
+        "title": f"{case.name}: {counted(summary['hours'], 'hour')}, {origin}",
         "description": case.description,
         "headlines": contents.headlines(summary, case),
         "technologies": contents.technology_table(summary),

@@ -18,3 +18,5 @@ _SECTIONS = (
 the case file, of the providers in stored results and of the model's columns."""
 
 KINDS: dict[str, Kind[Any]] = {name: import_module(f"suc.resources.{name}.settings").KIND(name) for name in _SECTIONS}
+PLANT = [section for section, kind in KINDS.items() if kind.has("region") or kind.has("to")]
+"""The sections that hold equipment. The others hold requirements on it."""

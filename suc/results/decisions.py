@@ -21,6 +21,8 @@ class Decisions:
         self.time = pd.DatetimeIndex(results["time"].values)
         self.early = np.arange(len(self.time)) < early_hours(results)
         """The hours that version 0.1.0 planned, under its own rules for shed load and for stores."""
+        self.assessed = "assessed" in results.attrs
+        """Whether the schedule was made elsewhere, so that no hour has a plan."""
         self._hours = self.time.floor("us").to_pydatetime()
         self._values = {name: results[name].to_numpy().astype(float) for name in self.variables}
 

@@ -3,7 +3,7 @@
 import json
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -12,6 +12,7 @@ import numpy as np
 import xarray as xr
 
 from suc.errors import InputError
+from suc.resources.registry import PLANT
 from suc.results.dataset import case_of, open_results
 
 
@@ -34,14 +35,23 @@ def _open(path: Path) -> list[tuple[Path, xr.Dataset]]:
     return sorted(runs, key=lambda run: json_attribute(run[1], "sweep", {}).get("position", 0))
 
 
-def baseline_of(results: xr.Dataset, runs: Iterable[xr.Dataset]) -> xr.Dataset | None:
-    """Return the run that this one's study names as its baseline, if it is among `runs`."""
+def baseline_of(results: xr.Dataset, runs: Collection[xr.Dataset]) -> xr.Dataset | None:
+    """Return the one of `runs` that a run's study names as its baseline, or else the one assessment of its system."""
 
     def folder(run: xr.Dataset) -> Path:
         return Path(run.encoding.get("source", "")).parent
 
     named = (run for run in runs if "run" in run.attrs and run.attrs["run"] == results.attrs.get("baseline"))
-    return next((run for run in named if folder(run) == folder(results)), None)
+    assessed = [run for run in runs if "assessed" in run.attrs and _same_system(run, results)]
+    otherwise = assessed[0] if len(assessed) == 1 and assessed[0] is not results else None
+    return next((run for run in named if folder(run) == folder(results)), otherwise)
+
+
+def _same_system(one: xr.Dataset, other: xr.Dataset) -> bool:
+    """Whether two results have the same hours, demand, renewable power and plant."""
+    ours, theirs = case_of(one), case_of(other)
+    same = all(getattr(ours, key) == getattr(theirs, key) for key in (*PLANT, "carbon_price", "currency"))
+    return same and all(one[name].equals(other[name]) for name in ("demand", "renewable_available"))
 
 
 def name_of(results: xr.Dataset) -> str:

@@ -36,7 +36,6 @@ def summarise(results: Results, baseline: Results | None = None) -> dict[str, An
     results = as_results(results)
     case = case_of(results)
     costs = _costs(results)
-    gaps, plan = results["mip_gap"].values, plan_of(results, case)
     return {
         "name": name_of(results),
         "varied": shortened(json_attribute(results, "varied", {})),
@@ -50,11 +49,7 @@ def summarise(results: Results, baseline: Results | None = None) -> dict[str, An
         **_volumes(results, case, slice(None)),
         "worst_qss_hz": _worst(results["qss"].values),
         "secure_hours": int(results["secure"].sum()),
-        "mean_gap": float(gaps.mean()),
-        "worst_gap": float(gaps.max()),
-        "hours_within_gap": int((gaps <= case.solver.gap + 1e-9).sum()),
-        "gap_of": gap_meaning(plan),
-        **plan._asdict(),
+        **_origin(results, case),
         "run_time_s": number_attribute(results, "run_time_s"),
         "regions": {name: _volumes(results, case, slice(at, at + 1)) for at, name in enumerate(case.regions)},
         "clusters": {
@@ -72,7 +67,7 @@ def summarise(results: Results, baseline: Results | None = None) -> dict[str, An
 
 
 def summarise_runs(runs: Mapping[str, xr.Dataset], baseline: Results | None = None) -> dict[str, dict[str, Any]]:
-    """Summarise several runs against `baseline`, or else each against the baseline that its study names."""
+    """Summarise several runs against `baseline`, or else each against the one that `baseline_of` finds for it."""
     baseline = None if baseline is None else as_results(baseline)
     summaries = {}
     for name, results in runs.items():
@@ -93,6 +88,22 @@ def flattened(document: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[s
             yield from flattened(value, f"{prefix}{key}.")
         elif value is not None:
             yield prefix + key, str(value) if isinstance(value, list) else value
+
+
+def _origin(results: xr.Dataset, case: Case) -> dict[str, Any]:
+    """Return how the hours were planned, or else which schedule was assessed."""
+    gaps, plan = results["mip_gap"].values, plan_of(results, case)
+    planned = {
+        "mean_gap": float(gaps.mean()),
+        "worst_gap": float(gaps.max()),
+        "hours_within_gap": int((gaps <= case.solver.gap + 1e-9).sum()),
+        "gap_of": gap_meaning(plan),
+        **plan._asdict(),
+    }
+    if "assessed" not in results.attrs:
+        return {**planned, "assessed": None, "assessment_notes": None}
+    notes = [str(note) for note in json_attribute(results, "assessment_notes", [])]
+    return {**dict.fromkeys(planned), "assessed": str(results.attrs["assessed"]), "assessment_notes": notes}
 
 
 def _scope(results: xr.Dataset) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from suc.results.variables import VARIABLES
-from suc.results.wording import fixed
+from suc.results.wording import counted, fixed
 
 Summary = Mapping[str, Any]
 
@@ -74,7 +74,7 @@ def _comparison(summaries: Mapping[str, Summary]) -> Table:
     runs = list(summaries.values())
     currencies = {run["currency"] for run in runs}
     currency = next(iter(currencies)) if len(currencies) == 1 else "own currency"
-    rows = [["Security model", *(run["security_model"] for run in runs)]]
+    rows = [["Security model", *("assessed" if run["assessed"] else run["security_model"] for run in runs)]]
     rows += [["Start (UTC)", *(run["start"][:16].replace("T", " ") for run in runs)]]
     if len(currencies) > 1:
         rows.append(["Currency", *(run["currency"] for run in runs)])
@@ -110,13 +110,30 @@ def notes(summaries: Mapping[str, Summary]) -> list[str]:
     """Return what a reader must know to read the figures rightly. A note that holds for some runs only names them."""
     runs: dict[str, list[str]] = {}
     for name, summary in summaries.items():
-        runs.setdefault(summary["gap_of"], []).append(name)
-    lines = [note if len(runs) == 1 else f"{'; '.join(names)}: {note}" for note, names in runs.items()]
+        for note in _origin(summary, summaries):
+            runs.setdefault(note, []).append(name)
+    lines = [note if len(names) == len(summaries) else f"{'; '.join(names)}: {note}" for note, names in runs.items()]
     if any(abs(summary["storage_drawdown_mwh"] or 0) >= 0.05 for summary in summaries.values()):
         lines.append(
             "The costs put no value on stored energy: stores that end emptier lower them, and fuller raise them."
         )
     return lines
+
+
+def _origin(summary: Summary, summaries: Mapping[str, Summary]) -> Iterator[str]:
+    if not summary["assessed"]:
+        yield summary["gap_of"]
+        if _lookup(summaries, (summary["baseline"], "assessed")):
+            yield (
+                "The cost of security is against an assessed schedule, so it includes any difference in what the two "
+                "tools foresaw and modelled."
+            )
+        return
+    insecure = summary["hours"] - summary["secure_hours"]
+    verdict = f"is insecure in {insecure:,} of" if insecure else "is secure in all of"
+    hours = counted(summary["hours"], "hour")
+    yield f"Assessed, not planned: the schedule in {summary['assessed']} {verdict} {hours}."
+    yield from summary["assessment_notes"]
 
 
 def price_tables(summary: Summary, every_cluster: bool = False) -> Iterator[Table]:

@@ -16,7 +16,7 @@ from suc.series.areas import refuse_several_areas
 from suc.series.hourly import to_hours
 from suc.series.stamps import Stamps, read_stamps, refuse_skipped, time_zone
 
-_TIME_NAMES = ("time", "time_utc", "timestamp", "utc_timestamp", "datetime", "date_time", "snapshot", "date")
+TIME_NAMES = ("time", "time_utc", "timestamp", "utc_timestamp", "datetime", "date_time", "snapshot", "date")
 
 
 def read_series(settings: Series, columns: Sequence[str]) -> pd.DataFrame:
@@ -25,8 +25,8 @@ def read_series(settings: Series, columns: Sequence[str]) -> pd.DataFrame:
     if settings.timezone != "UTC":
         time_zone(settings.timezone, f"{settings.file}: series.timezone is")
     stated = settings.model_dump(include={"timezone", "date_order", "decimal", "encoding", "sheet"})
-    sheet = read_sheet(Path(settings.file), [*_TIME_NAMES, *names], Dialect(**stated, settable=tuple(stated)))
-    clock = sheet.find(*_TIME_NAMES)
+    sheet = read_sheet(Path(settings.file), [*TIME_NAMES, *names], Dialect(**stated, settable=tuple(stated)))
+    clock = sheet.find(*TIME_NAMES)
     if clock is None and not sheet.header[0]:  # pandas leaves its index unnamed.
         clock = 0
     positions = sheet.require(["time", *names] if clock is None else names)

@@ -1,1 +1,1 @@
-"""Studies of one operating point or a few: separation, controlled islanding and look-ahead dispatch."""
+"""Questions beyond a run: assessment, siting, separation, controlled islanding and look-ahead dispatch."""

@@ -1,0 +1,1 @@
+"""Judge a schedule that was made elsewhere against a case's faults."""

@@ -1,0 +1,37 @@
+"""What a schedule from elsewhere says, in the terms of a result."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from suc.arrays import Array, Mask
+from suc.errors import InputError
+from suc.results.wording import counted
+from suc.times import utc_stamp
+
+_SHOWN = 20
+
+
+@dataclass
+class Given:
+    time: pd.DatetimeIndex
+    values: dict[str, Array]
+    """By result variable, with time first and the case's labels. Only what the schedule decides."""
+    place: Callable[[int, int], str]
+    """Of an hour and a cluster, for a message."""
+    notes: list[str] = field(default_factory=list)
+    exact: bool = True
+    """Whether it speaks of the case's own units. The case only approximates some of a PyPSA network's."""
+
+
+def refuse(faults: Sequence[str]) -> None:
+    if faults:
+        more = [f"and {len(faults) - _SHOWN:,} more faults"] * (len(faults) > _SHOWN)
+        raise InputError("\n".join([*faults[:_SHOWN], *more]))
+
+
+def when(time: pd.DatetimeIndex, hours: Mask) -> str:
+    """Name the first of some hours, and count the rest."""
+    more = int(hours.sum()) - 1
+    return utc_stamp(time[hours.argmax()]) + (f" (and in {counted(more, 'more hour')})" if more else "")

@@ -1,0 +1,159 @@
+"""`suc.assess`."""
+
+import json
+from collections import defaultdict
+from pathlib import Path
+from time import perf_counter
+
+import numpy as np
+import xarray as xr
+
+from suc.audit import check_rules
+from suc.audit.accounts import expected_costs, expected_totals
+from suc.audit.response import UP
+from suc.audit.schedule import Schedule
+from suc.case.load import load_case
+from suc.case.overrides import Overrides
+from suc.case.schema import Case
+from suc.errors import InputError
+from suc.files.formats import damage_refused
+from suc.files.netcdf import check_netcdf
+from suc.files.output import check_output
+from suc.frequency.simulate.faults import simulate_faults
+from suc.resources.registry import KINDS, PLANT
+from suc.results.dataset import build_dataset, write_results
+from suc.results.wording import counted, figure
+from suc.series.profiles import Profiles, load_profiles
+from suc.studies.assessment.draft import Draft, decisions_of
+from suc.studies.assessment.given import Given, when
+from suc.studies.assessment.headroom import fill_response
+from suc.studies.assessment.network import read_network
+from suc.studies.assessment.remainder import balance
+from suc.studies.assessment.tables import read_tables
+from suc.studies.assessment.units import settle_pfr, settle_units
+
+
+def assess(
+    case: Case | str | Path,
+    schedule: str | Path,
+    output: str | Path | None = None,
+    *,
+    series: str | Path | None = None,
+    overrides: Overrides | None = None,
+    force: bool = False,
+) -> xr.Dataset:
+    """Simulate a case's faults on a schedule that was made elsewhere, and return a result like a run's.
+
+    The attribute `assessed` names the schedule, and `assessment_notes` lists, in JSON, all that had to be assumed.
+
+    Args:
+        case: A case file, the name of a bundled case, or a case that is already loaded.
+        schedule: A solved PyPSA network; a table with the columns `time`, `cluster`, `units_online`, `generation`
+            and, optionally, `cluster_pfr`; or a folder of tables as `suc export` writes them.
+        output: The netCDF file to write. Without one, nothing is written.
+        series: A series file to read in place of the case's own.
+        overrides: Settings by dotted key, such as `{"security.nadir_limit_hz": 0.5}`.
+        force: Overwrite `output`.
+
+    Raises:
+        InputError: The schedule has an unknown station, a missing hour or an impossible output. Nothing is written.
+    """
+    began, path = perf_counter(), Path(schedule)
+    case, left_out = _judged(load_case(case, overrides, series=series))
+    if output is not None:
+        if Path(output).resolve() == path.resolve():
+            raise InputError(f"{output}: this is the schedule itself; choose another name for the result")
+        check_output(Path(output), force)
+    profiles = load_profiles(case)
+    given = read_network(path, case, profiles) if _is_network(path) else read_tables(path, case, profiles.time)
+    draft, notes = _complete(case, profiles, given)
+    values = {name: draft[name] for name in draft.variables}
+    values |= simulate_faults(case, values)
+    results = build_dataset(case, given.time, values)
+    results.attrs["assessed"] = path.resolve().name
+    notes += [*left_out, *_broken_rules(results)]
+    results.attrs.update(assessment_notes=json.dumps(notes), run_time_s=perf_counter() - began)
+    if output is not None:
+        write_results(results, Path(output))
+    return results
+
+
+def _judged(case: Case) -> tuple[Case, list[str]]:
+    """Return the case without what only a planner uses, and a note of that."""
+    required = [section for section, kind in KINDS.items() if section not in PLANT and kind.entries(case)]
+    notes = [f"The case's {_listed(required)} are not assessed."] if required else []
+    return case.model_copy(update={"prices": False, **{section: {} for section in required}}), notes
+
+
+def _is_network(path: Path) -> bool:
+    with damage_refused(path, "a schedule"):
+        if not path.is_file():
+            return False
+        with path.open("rb") as file:
+            if not file.read(4).startswith((b"\x89HDF", b"CDF\x01", b"CDF\x02", b"CDF\x05")):
+                return False
+        check_netcdf(path)
+        with xr.open_dataset(path, engine="netcdf4", decode_cf=False) as data:
+            if "suc_version" in data.attrs:
+                raise InputError(f"{path}: this is a result of suc; assess the folder that `suc export` makes of it")
+    return True
+
+
+def _complete(case: Case, profiles: Profiles, given: Given) -> tuple[Draft, list[str]]:
+    """Return every variable but the simulated ones, and what was assumed on the way."""
+    draft = Draft(case, given.time, profiles.at(profiles.time.get_indexer(given.time)))
+    for name, values in given.values.items():
+        draft[name][:] = values
+    notes = [*given.notes, *settle_units(draft, given)]
+    if left := _open_sections(case, given):
+        notes.append(f"The schedule leaves out {_listed(left)}, which are dispatched at least cost around it.")
+    balance(draft, case, left)
+    notes += _imbalances(draft)
+    if UP in given.values and "cluster_pfr" not in given.values:
+        draft["cluster_pfr"][:] = draft.held_by("clusters", UP)[:, 0]
+    settle_pfr(draft, given)
+    if taken := fill_response(draft, given):
+        notes.append(
+            f"The schedule gives no {_listed(taken, 'or')}, so all that the headroom allows is taken as held. "
+            "With less, frequency would move further."
+        )
+    draft["cluster_pfr"][:] = draft.held_by("clusters", UP)[:, 0]
+    for expected in (expected_totals, expected_costs):
+        for name, total in expected(draft, draft.total(list(KINDS))).items():
+            draft[name][:] = total
+    draft["objective"][:] = draft["mip_gap"][:] = np.nan
+    if not case.security.contingencies:
+        notes.append("The case has no faults to simulate; add some under security.contingencies.")
+    return draft, notes
+
+
+def _open_sections(case: Case, given: Given) -> list[str]:
+    """Return the kinds that move power, and whose power the schedule does not give."""
+    powers = {
+        section: [name for name in decisions_of(case, section) if kind.variables[name].supply or name == "flow"]
+        for section, kind in KINDS.items()
+    }
+    return [section for section, names in powers.items() if not given.values.keys() >= set(names)]
+
+
+def _imbalances(draft: Draft) -> list[str]:
+    notes = []
+    for name, verb, label in (("load_shed", "falls short of", "shed load"), ("overgeneration", "exceeds", "surplus")):
+        if (hours := (size := draft[name].sum(axis=1)) > 0.05).any():
+            notes.append(
+                f"The schedule {verb} the case's demand at {when(draft.time, hours)}, by up to "
+                f"{figure(size.max())} MW. That counts as {label}."
+            )
+    return notes
+
+
+def _broken_rules(results: xr.Dataset) -> list[str]:
+    hours = defaultdict(set)
+    for breach in check_rules(Schedule(results)):
+        hours[breach.rule].add(breach.hour)
+    rules = [f"{rule} in {counted(len(broken), 'hour')}" for rule, broken in hours.items()]
+    return [f"The schedule breaks the case's rules: {_listed(rules)}. `suc verify` lists them."] if rules else []
+
+
+def _listed(words: list[str], last: str = "and") -> str:
+    return f" {last} ".join(filter(None, [", ".join(words[:-1]), words[-1]]))

@@ -1,0 +1,73 @@
+"""Take the clusters' units and outputs from a schedule, and name those that cannot be."""
+
+import numpy as np
+
+from suc.arrays import Array, Mask
+from suc.audit.response import UP
+from suc.results.wording import counted, figure
+from suc.studies.assessment.draft import Draft
+from suc.studies.assessment.given import Given, refuse, when
+
+_ROUNDING = 1e-3
+"""Of the online units' rating: how far a figure may be out for having been rounded. It is then put right."""
+
+
+def settle_units(draft: Draft, given: Given) -> list[str]:
+    """Refuse counts and outputs that the case's units cannot give, and count the starts. Return the notes."""
+    online, generation = draft["units_online"], draft["generation"]
+    units = draft.setting("clusters", "units")
+    wrong = (np.abs(online - online.round()) > 1e-4) | (online.round() > units)
+    refuse(_faults(draft, given, "units_online", wrong, "but should be a whole number from 0 to {bound}", units))
+    online[:] = online.round()
+    _count_starts(draft)
+    excess, slack, faults = dict(draft.excesses("clusters")), _slack(draft), []
+    for rule, sign, side in (("max_output", 1, "above the most"), ("min_output", -1, "below the least")):
+        bound = generation - sign * excess[rule]
+        cause = f"{side} that {{online}} online can give ({{bound}} MW)"
+        faults += _faults(draft, given, "generation", excess[rule] > slack, cause, bound)
+        np.copyto(generation, bound, where=(excess[rule] > 0) & (excess[rule] <= slack))
+    if given.exact:
+        refuse(faults)
+    return [f"{fault.removeprefix(given.place(0, 0) + ': ')}; it is taken as it stands." for fault in faults]
+
+
+def settle_pfr(draft: Draft, given: Given) -> None:
+    """Refuse primary response that the units cannot hold: it would flatter the schedule."""
+    columns = list(range(len(draft.case.clusters)))
+    held, stated = draft[UP][:, 0], draft["cluster_pfr"]
+    held[:, columns] = 0
+    room = draft.room("clusters", held, columns)
+    cause = "but {online} online at that output can hold from 0 to {bound} MW"
+    refuse(_faults(draft, given, "cluster_pfr", (stated > room + _slack(draft)), cause, room))
+    held[:, columns] = stated.clip(0, room)
+
+
+def _slack(draft: Draft) -> Array:
+    return 1e-3 + _ROUNDING * draft["units_online"] * draft.setting("clusters", "rated_mw")
+
+
+def _faults(draft: Draft, given: Given, name: str, wrong: Mask, cause: str, bound: Array) -> list[str]:
+    """Return a line for each cluster that is wrong in any hour."""
+    faults = []
+    for at in np.flatnonzero(wrong.any(axis=0)).tolist():
+        cell = int(wrong[:, at].argmax()), at
+        words = {
+            "online": counted(int(draft["units_online"][cell]), "unit"),
+            "bound": figure(np.broadcast_to(bound, wrong.shape)[cell], 6),
+        }
+        faults.append(
+            f"{given.place(*cell)}: {name} of {draft.labels['cluster'][at]} is {figure(draft[name][cell], 6)} "
+            f"at {when(draft.time, wrong[:, at])}, {cause.format(**words)}"
+        )
+    return faults
+
+
+def _count_starts(draft: Draft) -> None:
+    """A schedule may state more starts than its counts show, since one unit can start as another stops."""
+    online, started = draft["units_online"], draft["units_started"]
+    initial = draft.setting("clusters", "initial_online", np.nan)
+    rise = np.diff(online, axis=0, prepend=[np.where(np.isnan(initial), online[0], initial)])
+    started[:] = np.maximum(started.round(), rise).clip(0, online) * (1 - draft.setting("clusters", "must_run"))
+    for at, cluster in enumerate(draft.case.clusters.values()):
+        later = started[cluster.start_time_h :, at]
+        draft["units_ordered"][: len(later), at] = later
