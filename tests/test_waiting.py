@@ -48,4 +48,4 @@ def test_a_slow_first_hour_shows_in_a_log(monkeypatch):
     with show_progress("year", 10) as report:
         report(0)
         assert spoke.wait(30)
-    assert lines[0].startswith("year: 0 of 10 hours; planning the next for ")
+    assert lines[0].startswith("year: 0 of 10 hours; still planning, ")

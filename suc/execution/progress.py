@@ -65,7 +65,7 @@ def plain_lines_and_ticks(title: str, pace: Pace) -> Iterator[Progress]:
     def tick(elapsed_s: float) -> None:
         for done, when in last:
             if (waited := monotonic() - when) > min(elapsed_s / 2, LONGEST_SILENCE_S / 5):
-                text = f"{done:,} of {pace.total:,} hours; planning the next for {waited:.0f} s so far"
+                text = f"{done:,} of {pace.total:,} hours; still planning, {waited:.0f} s since the last count"
                 print(f"{title}: {text}", file=sys.stderr, flush=True)
 
     with ticking(tick):

@@ -7,7 +7,7 @@ import pytest
 
 from suc.rolling.state import initial_state
 from suc.solve.highs import SolverFault, branch_and_cut
-from tests.cases import AC, everything, loss_of, make_case, planner_for, unit
+from tests.cases import AC, audited, everything, loss_of, make_case, planner_for, unit
 
 THERMAL = {
     "cost_curve": {"marginal_cost_above_mw": {45: 70}, "no_load_cost": -200},
@@ -134,3 +134,10 @@ def test_a_missing_input_is_an_error():
     for name in {name for name in inputs if inputs[name].size} - trial.plain.model.defaults.keys():
         with pytest.raises(KeyError, match=name):
             trial.plain.instance({key: value for key, value in inputs.items() if key != name})
+
+
+def test_a_surplus_in_one_hour_does_not_raise_the_floor_of_another():
+    """800 MW and 100 MW of headroom take 9 units: 900 of no-load cost and 40,000 of fuel."""
+    gas = unit(units=20, min_stable_mw=80, no_load_cost=100, marginal_cost=50, inertia_s=5, pfr_max_mw=50)
+    result = audited(make_case([450, 800], {"gas": gas}, security=loss_of(100, qss_limit_hz=0.5)))
+    assert (result["units_online"][1].item(), result["cost"][1].item()) == (9, pytest.approx(40_900))
