@@ -153,7 +153,7 @@ GROUPS = {
     "": "In every result",
     **{section: f"With {section.replace('_', ' ')}" for section in KINDS},
     **{
-        variable.needs: f"With a {kind.dim}'s `{variable.needs.partition('.')[2]}`"
+        variable.needs: f"With a{'n' * (kind.dim[0] in 'aeiou')} {kind.dim}'s `{variable.needs.partition('.')[2]}`"
         for kind in KINDS.values()
         for variable in kind.variables.values()
         if "." in variable.needs

@@ -10,7 +10,7 @@ from suc.case.references import dangling_references
 from suc.case.regions import Region
 from suc.case.security import Security
 from suc.files.settings import Settings
-from suc.files.values import Amount, Hours, Name, Positive
+from suc.files.values import Amount, AmountOrColumn, Hours, Name, Positive
 from suc.resources.clusters.settings import Cluster
 from suc.resources.corridors.settings import Corridor
 from suc.resources.interconnectors.settings import Interconnector
@@ -19,6 +19,7 @@ from suc.resources.offer import Offer
 from suc.resources.registry import KINDS
 from suc.resources.renewables.settings import Renewable
 from suc.resources.reserves.settings import Reserve
+from suc.resources.rules.settings import Rule
 from suc.resources.smart_loads.settings import SmartLoad
 from suc.resources.storage.settings import Storage
 
@@ -165,6 +166,7 @@ if TYPE_CHECKING:
         interconnectors: dict[str, Interconnector]
         smart_loads: dict[str, SmartLoad]
         reserves: dict[str, Reserve]
+        rules: dict[str, Rule]
 
 else:
     _Resources = create_model("_Resources", __base__=_Head, **{name: _section(kind) for name, kind in KINDS.items()})
@@ -175,8 +177,10 @@ class Case(_Resources):
 
     forecast: Forecast = Forecast()
     security: Security = Security()
-    carbon_price: Amount = 0
-    """Per tonne of CO2. It adds to the marginal costs."""
+    flow_model: Literal["transport", "kirchhoff"] = "transport"
+    """`transport` routes flows freely within their limits. With `kirchhoff`, AC corridors share them by reactance."""
+    carbon_price: AmountOrColumn = 0
+    """Per tonne of CO2, on top of the marginal costs: a number or a series column."""
     prices: bool = False
     """Record hourly regional prices for energy, inertia and response. They change no decision."""
     penalties: Penalties = Penalties()

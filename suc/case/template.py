@@ -80,7 +80,7 @@ def copy_case(source: str | Path, folder: Path, force: bool = False, tables: boo
 def spell(value: Any) -> str:
     """Return a value as one line of YAML."""
     if isinstance(value, dict):
-        return f"{{{', '.join(f'{key}: {spell(item)}' for key, item in value.items())}}}"
+        return f"{{{', '.join(f'{spell(key)}: {spell(item)}' for key, item in value.items())}}}"
     if isinstance(value, list | tuple):
         return f"[{', '.join(map(spell, value))}]"
     if isinstance(value, str) and not _PLAIN.fullmatch(value):

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter
+from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, TypeAdapter
 
 
 def _printable(text: str) -> str:
@@ -17,6 +17,7 @@ Amount = Annotated[float, Field(ge=0, le=1e9)]
 Positive = Annotated[float, Field(gt=0, le=1e9)]
 Fraction = Annotated[float, Field(ge=0, le=1)]
 Efficiency = Annotated[float, Field(gt=0, le=1)]
+LossPercent = Annotated[float, Field(ge=0, lt=100)]
 Count = Annotated[int, Field(ge=0, le=10_000)]
 Hours = Annotated[int, Field(ge=0, le=8784)]
 Seconds = Annotated[float, Field(ge=0, le=120)]
@@ -38,5 +39,6 @@ def _or_column(number: Any) -> BeforeValidator:
     return BeforeValidator(read)
 
 
-NumberOrColumn = Annotated[Number | Name, _or_column(Number), Field(validate_default=True)]
-AmountOrColumn = Annotated[Amount | Name, _or_column(Amount), Field(validate_default=True)]
+_AS_GIVEN = PlainSerializer(lambda value: value)  # A default such as 0 is neither a float nor text.
+NumberOrColumn = Annotated[Number | Name, _or_column(Number), _AS_GIVEN]
+AmountOrColumn = Annotated[Amount | Name, _or_column(Amount), _AS_GIVEN]

@@ -73,6 +73,7 @@ def _empty_model(case: Case, tree: Tree) -> Model:
         model.add_component(name, pyo.Set(initialize=list(labels), dimen=1))
     model.input_names, model.probes, model.defaults, model.priced = [], [], {}, {}
     model.probe_of = {}  # By the name of a recorded price.
+    model.two_way = {}  # By the input that holds its entries to one way.
     model.reserved = {}  # MW, by node, direction and provider, and then by reserve.
     model.factors = {}
     model.injections = defaultdict(list)  # MW, by node and region.

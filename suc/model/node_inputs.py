@@ -17,8 +17,11 @@ def node_inputs(
     for kind in formulations(case).values():
         inputs |= kind.node_inputs(series)
     embedded = (-series["demand"]).clip(0)
+    beyond_capacity = embedded.sum(axis=1, keepdims=True)
+    if "import_limit" in series:
+        beyond_capacity += series["import_limit"].sum(axis=1, keepdims=True)
     return inputs | {
         "embedded": embedded,
-        "embedded_waiver": embedded.sum(axis=1, keepdims=True) * (1 - series["credible"]),
+        "embedded_waiver": beyond_capacity * (1 - series["credible"]),
         "surely_reached": surely_reached(case, series["available_units"]),
     }

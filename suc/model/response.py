@@ -7,7 +7,7 @@ import pyomo.environ as pyo
 
 from suc.case.schema import Case
 from suc.resources.formulation import Formulation
-from suc.resources.parts import SKIP, TIE_BREAK, Model, Relation
+from suc.resources.parts import SKIP, TIE_BREAK, Model, Relation, add_probe
 
 
 def add_response(model: Model, case: Case, kinds: Iterable[Formulation[Any]]) -> None:
@@ -34,6 +34,8 @@ def add_response(model: Model, case: Case, kinds: Iterable[Formulation[Any]]) ->
             (0, None) if model.response_caps[name] else (0, offered[service, name].max_mw)
         ),
     )
+    add_probe(model, "extra_inertia", model.regions)
+    add_probe(model, "extra_response", model.services, model.regions)
     providers = case.providers
     for (node, direction, service, name), response in model.response.items():
         model.responses[node, direction, service, providers[name].region].append(response)

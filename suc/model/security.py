@@ -23,8 +23,6 @@ def add_security(model: Model, case: Case, limits: Limits, peak_demand: Array | 
     add_input(model, "credible", model.nodes, model.contingencies)
     add_input(model, "embedded_waiver", model.nodes, model.contingencies)
     add_probe(model, "tightening", model.families)
-    add_probe(model, "extra_inertia", model.regions)
-    add_probe(model, "extra_response", model.services, model.regions)
     add_tripped_units(model, case)
     model.shortfall = pyo.Var(model.nodes, model.families, bounds=(0, None))
     model.frequency_limit = pyo.Constraint(pyo.Any)

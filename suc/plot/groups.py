@@ -5,6 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from suc.arrays import Array
+from suc.results.costs import carbon_costs
 from suc.results.decisions import Decisions
 from suc.results.technologies import groups_of
 from suc.results.wording import counted, figure
@@ -20,7 +21,7 @@ def cluster_groups(schedule: Decisions) -> dict[str, list[int]]:
     """
     case, setting = schedule.case, schedule.setting
     cost = setting("clusters", "marginal_cost") + schedule["fuel_cost"].mean(axis=0)
-    cost += case.carbon_price * setting("clusters", "co2_g_per_kwh") / 1000
+    cost += carbon_costs(schedule).mean(axis=0)
     capacity = np.maximum(setting("clusters", "units") * setting("clusters", "rated_mw"), 1e-6)
     must_run = setting("clusters", "must_run") > 0
     groups = groups_of(case, "clusters")

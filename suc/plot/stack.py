@@ -116,7 +116,9 @@ def _layers(results: xr.Dataset, region: str | None) -> tuple[list[_Layer], Arra
 
     used = schedule.supplied("renewables")
     imports = total(schedule["imports"], "interconnectors")
-    inflow = total(schedule["flow"], "corridors", "to") - total(schedule["flow"], "corridors", "source")
+    flow, lost = schedule["flow"], schedule["corridor_loss"]
+    inflow = total(flow, "corridors", "to") - total(flow, "corridors", "source")
+    losses = total(lost * (flow > 0), "corridors", "to") + total(lost * (flow < 0), "corridors", "source")
     layers = [
         *plants("clusters", cluster_groups(schedule), schedule["generation"], _CLUSTER_COLOURS, MOST_CLUSTERS),
         *plants("renewables", groups_of(case, "renewables"), used, _RENEWABLE_COLOURS, _MOST_RENEWABLES),
@@ -130,6 +132,7 @@ def _layers(results: xr.Dataset, region: str | None) -> tuple[list[_Layer], Arra
         *others(-1, _CLUSTER_COLOURS[::-1], ", drawing"),
         _Layer("Exports", imports.clip(max=0), _LEAVING),
         _Layer("To other regions", inflow.clip(max=0), style.tint(_LEAVING, 0.55)),
+        _Layer("Corridor losses", -losses, _LEAVING, "...."),
         _Layer("Over-generation", -schedule["overgeneration"] @ inside, style.tint(style.VERMILION, 0.6), "xxxxx"),
     ]
     return [layer for layer in layers if np.abs(layer.power).max() > TOLERANCE], schedule["demand"] @ inside

@@ -1,8 +1,12 @@
 """What all the rows of the model are written with."""
 
+from collections.abc import Callable, Mapping
 from typing import Any
 
+import numpy as np
 import pyomo.environ as pyo
+
+from suc.arrays import Array
 
 Model = Any
 """A `ConcreteModel`. Its components are attributes that come and go, so a type checker can say nothing of them."""
@@ -24,6 +28,25 @@ def add_input(model: Model, name: str, *sets: Any, default: float | None = None)
     model.input_names.append(name)
     if default is not None:
         model.defaults[name] = default
+
+
+def add_hourly(model: Model, name: str, settings: Mapping[str, float | str | None]) -> Callable[[int, str], Expression]:
+    """Return a setting as a function of the node and the entry: an input where it is a column, and else as given."""
+    if any(isinstance(setting, str) for setting in settings.values()):
+        add_input(model, name, model.nodes, list(settings))
+    return lambda node, entry: (
+        model.component(name)[node, entry] if isinstance(settings[entry], str) else settings[entry]
+    )
+
+
+def constant(setting: float | str | None) -> float | None:
+    """Return a setting that can be a column, as the bound of a variable."""
+    return None if isinstance(setting, str) else setting
+
+
+def finite(series: Mapping[str, Array], *names: str) -> dict[str, Array]:
+    """Return some series fit to be inputs. An entry with no limit is in no row, so any number will do for it."""
+    return {name: np.nan_to_num(series[name], posinf=0, neginf=0) for name in names if name in series}
 
 
 def add_probe(model: Model, name: str, *sets: Any, price: str | None = None) -> None:

@@ -13,6 +13,7 @@ _SECTIONS = (
     "interconnectors",
     "smart_loads",
     "reserves",
+    "rules",
 )
 """Each is a folder here, a section of the case file and a file of the audit. Add new ones last: the order is that of
 the case file, of the providers in stored results and of the model's columns."""

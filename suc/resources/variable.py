@@ -19,6 +19,8 @@ class Variable(NamedTuple):
     """Whether it can be negative."""
     supply: Literal[-1, 0, 1] = 0
     """1 for power that an entry gives its region, and -1 for power that it takes."""
+    summarised: bool = True
+    """Whether its mean over the entries says anything."""
 
 
 def adds_up(units: str) -> bool:

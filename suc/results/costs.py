@@ -7,9 +7,16 @@ from suc.resources.clusters.settings import Cluster
 from suc.results.decisions import Decisions
 
 
+def carbon_costs(schedule: Decisions) -> Array:
+    """Return what each cluster pays for carbon, per MWh, in each hour."""
+    given = schedule.case.carbon_price
+    price = schedule["carbon_price"] if isinstance(given, str) else np.full(len(schedule.time), given)
+    return price[:, None] * schedule.setting("clusters", "co2_g_per_kwh") / 1000
+
+
 def running_costs(schedule: Decisions) -> Array:
     """Return each cluster's start, no-load, marginal, fuel and carbon cost in each hour."""
-    carbon = schedule.case.carbon_price * schedule.setting("clusters", "co2_g_per_kwh") / 1000
+    carbon = carbon_costs(schedule)
     online, started, generation = schedule["units_online"], schedule["units_started"], schedule["generation"]
     starting = started * schedule.setting("clusters", "start_cost")
     energy = generation * schedule.setting("clusters", "marginal_cost")

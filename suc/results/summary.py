@@ -166,7 +166,11 @@ def _other_resources(results: xr.Dataset, case: Case) -> dict[str, dict[str, flo
         name: float(results[name].values.sum() / (results.sizes["time"] if adds_up(one.units) else results[name].size))
         for kind in KINDS.values()
         for name, one in kind.variables.items()
-        if not kind.tailored and name in recorded and "pricing" not in one.dims and one.needs != "column"
+        if not kind.tailored
+        and name in recorded
+        and one.summarised
+        and "pricing" not in one.dims
+        and one.needs != "column"
     }
     return {"means": means} if means else {}
 

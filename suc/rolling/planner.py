@@ -60,6 +60,7 @@ class Planner:
         self._binding = BindingFinder(case, limits) if requirements_of(case) else None
         self._names = list(planned_variables(case))
         self._committed = [*(name for kind in formulations(case).values() for name in kind.committed), "reached"]
+        self._committed += [one.binary for one in self.solver.matrix.model.two_way.values()]
         self._inputs: dict[str, Array] = {}
 
     def restart(self) -> None:

@@ -50,7 +50,7 @@ def load_profiles(case: Case) -> Profiles:
     table = read_series(case.series, list(columns))
     faults = [fault for group in uses.values() for use in group if (fault := _fault(table, use))]
     if faults:
-        raise InputError("\n".join(f"{case.series.file}: {fault}" for fault in faults))
+        raise InputError("\n".join(f"{case.series.file}: {fault}" for fault in dict.fromkeys(faults)))
     arrays = {name: np.empty((len(table), len(group))) for name, group in uses.items()}
     for name, group in uses.items():
         for position, use in enumerate(group):
@@ -72,6 +72,18 @@ def hourly_settings(case: Case) -> dict[str, list[Hourly]]:
             for name, part in contingencies
         ],
     }
+
+
+def at_peak(case: Case, profiles: Profiles) -> Case:
+    """Return the case with each limit of a line that is a column replaced by the column's highest value."""
+    sections = {}
+    for section in ("corridors", "interconnectors"):
+        entries = sections[section] = dict(KINDS[section].entries(case))
+        for series, uses in KINDS[section].series(case).items():
+            for name, use, peak in zip(list(entries), uses, profiles.series[series].max(axis=0), strict=True):
+                if isinstance(use.source, str):
+                    entries[name] = entries[name].model_copy(update={use.key.rpartition(".")[2]: float(peak)})
+    return case.model_copy(update=sections)
 
 
 def _fault(table: pd.DataFrame, use: Hourly) -> str | None:

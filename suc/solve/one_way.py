@@ -1,4 +1,4 @@
-"""Keep a store from charging and discharging at once in the hour that is committed."""
+"""Keep a store or a lossy line from going both ways at once in the hour that is committed."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -12,18 +12,25 @@ _NOISE_MW = 1e-6
 
 
 def solve_one_way(solve: Callable[[Inputs], Plan], matrix: Matrix, inputs: dict[str, Array]) -> Plan:
-    """Solve, and then again while some store does both, with that store's binary switched on in `inputs`.
+    """Solve, and then again while something does both, with its binary switched on in `inputs`.
 
     Only a surplus makes it pay to burn energy, so most hours need one solve. Each solve relaxes the problem in which
-    every store has its binary, so each bound holds for that problem.
+    everything has its binary, so each bound holds for that problem.
     """
     plan = solve(inputs)
-    while True:
-        held = inputs.get("one_way", np.zeros(len(matrix.model.storage))) > 0
-        charge, discharge = (plan.values[matrix.slots[name][: len(held)]] for name in ("charge", "discharge"))
-        burning = (np.minimum(charge, discharge) > _NOISE_MW) & ~held
-        if not burning.any():
-            return plan
-        inputs["one_way"] = (held | burning).astype(float)
+    while switched := _burning(matrix, plan, inputs):
+        inputs |= switched
         again = solve(inputs)
         plan = replace(again, bound=max(again.bound, plan.bound))
+    return plan
+
+
+def _burning(matrix: Matrix, plan: Plan, inputs: Inputs) -> dict[str, Array]:
+    """Return the inputs that must change."""
+    switched = {}
+    for switch, (_, ways) in matrix.model.two_way.items():
+        both = np.minimum(*(plan.values[matrix.slots[name][places]] for name, places in ways)) > _NOISE_MW
+        held = inputs.get(switch, np.zeros(len(both))) > 0
+        if (both & ~held).any():
+            switched[switch] = (held | both).astype(float)
+    return switched

@@ -57,7 +57,17 @@ def optional_case():
         series,
         {"gas": unit(units=20, co2_g_per_kwh=400, **spinning), "far": unit(region="b", units=3, **spinning)},
         security=loss_of(60, qss_limit_hz=0.5),
-        corridors={"ab": {"from": "a", "to": "b", "limit_mw": 80, **AC}},
+        corridors={
+            "ab": {"from": "a", "to": "b", "limit_mw": "mw", "reverse_limit_mw": "b", "loss_pct": 5, **AC},
+            "ba": {"from": "b", "to": "a", **AC},
+        },
+        flow_model="kirchhoff",
+        carbon_price="mw",
+        interconnectors={"link": {"region": "a", "import_mw": "b", "export_mw": "mw", "price": 30, "loss_pct": 3}},
+        rules={
+            "floor": {"terms": {"inertia.b": 0.1}, "at_least": "mw"},
+            "share": {"terms": {"imports.link": 1, "demand.a": -0.25}, "at_most": "wind"},
+        },
         renewables={"wind": {"region": "a", "capacity_mw": 200, "profile": "wind", "min_output_mw": "mw"}},
         reserves={"up": {"requirement_mw": "mw"}, "down": {"requirement_mw": 20, "direction": "down"}},
     )

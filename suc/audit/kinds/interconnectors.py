@@ -1,18 +1,22 @@
 """Rules on interconnectors."""
 
+import numpy as np
+
 from suc.audit.schedule import Breaches, Schedule
 from suc.audit.share import Share
 
 
 def check(schedule: Schedule) -> Breaches:
+    imports, kept = schedule["imports"], 1 - schedule.setting("interconnectors", "loss_pct") / 100
     yield from schedule.as_given("import_price", [link.price for link in schedule.case.interconnectors.values()])
     for rule, sign, key in (("import_limit", 1, "import_mw"), ("export_limit", -1, "export_mw")):
-        limit = schedule.setting("interconnectors", key)
-        yield from schedule.at_most(rule, sign * schedule["imports"], limit, "MW", "interconnector")
+        limit = schedule.hourly(rule, "interconnectors", key)
+        yield from schedule.at_most(rule, sign * imports, limit, "MW", "interconnector")
+    abroad = np.where(imports > 0, imports / kept, imports * kept)
+    yield from schedule.equal("line_loss", "interconnector_loss", abroad - imports)
 
 
 def share(schedule: Schedule) -> Share:
     imports = schedule["imports"]
-    return Share(
-        injection=schedule.by_region(imports, "interconnectors"), cost=(imports * schedule["import_price"]).sum(axis=1)
-    )
+    cost = (imports + schedule["interconnector_loss"]) * schedule["import_price"]
+    return Share(injection=schedule.by_region(imports, "interconnectors"), cost=cost.sum(axis=1))

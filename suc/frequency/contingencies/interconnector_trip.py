@@ -26,7 +26,12 @@ class InterconnectorTrip(Event):
         return PlannedLoss(model.imports[node, self.link])
 
     def largest_mw(self, case: Case) -> float:
-        return case.interconnectors[self.link].import_mw
+        return self._limit(case, 1)
 
     def reverse_mw(self, case: Case) -> float:
-        return case.interconnectors[self.link].export_mw
+        return self._limit(case, -1)
+
+    def _limit(self, case: Case, sign: int) -> float:
+        """The fit is given a column's peak. The plain model's big-M is not, and takes ten times all the plant."""
+        limit = case.interconnectors[self.link].limit(sign)
+        return 10 * case.capacity_mw if isinstance(limit, str) else limit

@@ -25,19 +25,27 @@ class Split(Event):
     def size(self, case: Case, hours: Hours) -> Array:
         flow = np.asarray(hours["flow"])[:, list(case.corridors).index(self.corridor)]
         credible = np.asarray(hours["credible"])[:, list(case.security.contingencies).index(self.contingency)]
-        return self.flow_sign * flow * credible
+        return self.flow_sign * flow * credible * self._share(case)
 
     def planned(self, case: Case, model: Any, node: int) -> PlannedLoss:
         """Embedded generation can load a corridor beyond all the plant, so `embedded_waiver` waives that much more."""
         waived = self.largest_mw(case) * (1 - model.credible[node, self.contingency])
-        if case.corridors[self.corridor].limit_mw is None:
+        if self._limit(case) is None:
             waived += model.embedded_waiver[node, self.contingency]
-        return PlannedLoss(model.flow[node, self.corridor, self.flow_sign] - waived)
+        return PlannedLoss(self._share(case) * model.flow[node, self.corridor, self.flow_sign] - waived)
 
     def largest_mw(self, case: Case) -> float:
-        limit = case.corridors[self.corridor].limit_mw
+        limit = self._limit(case)
         return case.capacity_mw if limit is None else limit
 
     def size_range(self, case: Case, peak_demand_mw: float) -> tuple[float, float]:
-        limit = case.corridors[self.corridor].limit_mw
+        limit = self._limit(case)
         return 0, peak_demand_mw if limit is None else limit
+
+    def _limit(self, case: Case) -> float | None:
+        limit = case.corridors[self.corridor].limit(self.flow_sign)
+        return None if isinstance(limit, str) else limit
+
+    def _share(self, case: Case) -> float:
+        """The importing island loses only what arrived."""
+        return 1 if self.surplus else 1 - case.corridors[self.corridor].loss_pct / 100

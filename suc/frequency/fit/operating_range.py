@@ -13,7 +13,7 @@ from suc.frequency.simulate.dynamics import Points
 from suc.resources.clusters.settings import Cluster
 from suc.resources.offer import Offer
 from suc.resources.smart_loads.settings import SmartLoad
-from suc.series.profiles import Profiles
+from suc.series.profiles import Profiles, at_peak
 
 _STAGGER = 1.2
 """Regions begin to fill up to so far apart along a ray, so that rays also run along the edges of the reach."""
@@ -44,7 +44,7 @@ def operating_range_of(case: Case, profiles: Profiles, event: Event) -> Operatin
         demand = np.array([2 ** (np.floor(2 * np.log2(lowest)) / 2), 2 ** (np.ceil(2 * np.log2(highest)) / 2)])
     names = list(case.regions)
     curves = [_capability(case, names[region], demand[1, region], event.surplus) for region in event.regions]
-    loss, lost = event.size_range(case, float(demand[1].sum())), event.inertia_lost_mws(case)
+    loss, lost = event.size_range(at_peak(case, profiles), float(demand[1].sum())), event.inertia_lost_mws(case)
     damping = (demand * damping_rates(case))[:, event.regions]
     inertia, response = map(list, zip(*curves, strict=True))
     least = (case.security.min_inertia_mws or 0) if len(event.regions) == len(names) else 0

@@ -11,7 +11,7 @@ import numpy as np
 from suc.arrays import Array
 from suc.resources.clusters.commitment import add_commitment
 from suc.resources.clusters.cost_curves import add_cost_curves, kinks
-from suc.resources.clusters.generation import add_generation, add_headroom
+from suc.resources.clusters.generation import add_generation, add_headroom, add_hourly_carbon
 from suc.resources.clusters.ramps import add_edges, add_ramps
 from suc.resources.clusters.settings import Cluster
 from suc.resources.clusters.state import FleetState, advance, initial_state, state_inputs, state_prices
@@ -29,6 +29,8 @@ class ClusterFormulation(Formulation[Cluster]):
 
     def add_generation(self, model: Model, tree: Tree) -> None:
         add_generation(model, self.case, tree)
+        if isinstance(self.case.carbon_price, str):
+            add_hourly_carbon(model, self.case)
 
     def add_limits(self, model: Model, tree: Tree) -> None:
         add_headroom(model, self.case)
@@ -102,7 +104,7 @@ class ClusterFormulation(Formulation[Cluster]):
             + self._dearer(online, started, generation, state)
             + unit("no_load_cost") @ online
             + (unit("marginal_cost") + fuel_cost) @ generation
-            + self.case.carbon_price * emissions.sum(),
+            + root.series.get("carbon_price", [self.case.carbon_price])[0] * emissions.sum(),
         }
 
     def _dearer(self, online: Array, started: Array, generation: Array, state: FleetState) -> float:

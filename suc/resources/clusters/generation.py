@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import pyomo.environ as pyo
 
-from suc.resources.parts import SKIP, Model, Relation, add_input, add_price, add_product, held, reserved
+from suc.resources.parts import SKIP, Model, Relation, add_input, add_price, add_product, constant, held, reserved
 
 if TYPE_CHECKING:
     from suc.case.schema import Case
@@ -41,7 +41,7 @@ def add_generation(model: Model, case: Case, tree: Tree) -> None:
 
     for (node, name), generation in model.generation.items():
         cluster, online = clusters[name], model.online[node, name]
-        marginal = cluster.marginal_cost + case.carbon_price * cluster.co2_g_per_kwh / 1000
+        marginal = cluster.marginal_cost + (constant(case.carbon_price) or 0) * cluster.co2_g_per_kwh / 1000
         model.injections[node, cluster.region].append(generation)
         model.inertias[node, cluster.region].append(cluster.inertia_mws * online)
         model.costs[node].append(cluster.no_load_cost * online + marginal * generation)
@@ -56,6 +56,16 @@ def add_generation(model: Model, case: Case, tree: Tree) -> None:
     @model.Constraint(model.nodes, model.fuelled)
     def fuel_use(model: Model, node: int, name: str) -> Relation:
         return model.fuel[node, name] == model.generation[node, name]
+
+
+def add_hourly_carbon(model: Model, case: Case) -> None:
+    model.emitted = pyo.Var(model.nodes, ["co2"], bounds=(0, None))
+    add_price(model, "carbon_price", model.emitted, model.nodes, ["co2"])
+
+    @model.Constraint(model.nodes)
+    def emissions(model: Model, node: int) -> Relation:
+        tonnes = [one.co2_g_per_kwh / 1000 * model.generation[node, name] for name, one in case.clusters.items()]
+        return model.emitted[node, "co2"] == sum(tonnes)
 
 
 def add_headroom(model: Model, case: Case) -> None:

@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 
 from suc.files.settings import Settings
 from suc.files.values import Amount, AmountOrColumn, Count, Fraction, Hours, Name, Number, Positive, Seconds
-from suc.resources.kind import Hourly, Kind
+from suc.resources.kind import Hourly, Kind, with_columns
 from suc.resources.offer import Offer
 from suc.resources.variable import Variable
 
@@ -215,6 +215,7 @@ class ClusterKind(Kind[Cluster]):
         "fuel_cost": Variable(
             ("cluster",), "{currency}/MWh", "Fuel cost from the series", "clusters.fuel_cost", signed=True
         ),
+        "carbon_price": Variable((), "{currency}/t CO2", "The case's `carbon_price`", "column"),
     }
 
     def capacity_mw(self, entry: Cluster) -> float:
@@ -239,6 +240,7 @@ class ClusterKind(Kind[Cluster]):
                 Hourly(one.derating_mw, f"clusters.{name}.derating_mw", "MW above min_stable_mw", 0, one.span_mw)
                 for name, one in clusters
             ],
+            **with_columns(carbon_price=[Hourly(case.carbon_price, "carbon_price", "a price", 0)]),
         }
 
     def offers(self, entry: Cluster) -> dict[str, Offer]:

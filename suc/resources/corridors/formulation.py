@@ -1,37 +1,90 @@
-"""Flows between regions."""
+"""Flows between regions. Each way has its own variable, measured where the power is sent."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pyomo.environ as pyo
 
 from suc.resources.corridors.settings import Corridor
-from suc.resources.formulation import Formulation
-from suc.resources.parts import TIE_BREAK, Model
+from suc.resources.formulation import Formulation, Values
+from suc.resources.one_way import add_one_way_lines
+from suc.resources.parts import SKIP, TIE_BREAK, Model, Relation, add_hourly, constant, finite
 from suc.resources.root import Record, Root
 
 if TYPE_CHECKING:
+    from suc.arrays import Array
     from suc.forecast.tree import Tree
 
 
 class CorridorFormulation(Formulation[Corridor]):
     def add_network(self, model: Model, tree: Tree) -> None:
-        """A transport model: flows obey the corridors' limits, and not Kirchhoff's voltage law."""
+        lines = self.entries
+        limits = {
+            sign: add_hourly(model, series, {name: line.limit(sign) for name, line in lines.items()})
+            for sign, series in ((1, "flow_limit"), (-1, "reverse_flow_limit"))
+        }
         model.signs = pyo.Set(initialize=[1, -1])
         model.flow = pyo.Var(
             model.nodes,
             model.corridors,
             model.signs,
-            bounds=lambda _, node, name, sign: (0, self.entries[name].limit_mw),
+            bounds=lambda _, node, name, sign: (0, constant(lines[name].limit(sign))),
         )
+
+        @model.Constraint(model.nodes, model.corridors, model.signs)
+        def hourly_flow(model: Model, node: int, name: str, sign: int) -> Relation:
+            hourly = isinstance(lines[name].limit(sign), str)
+            return model.flow[node, name, sign] <= limits[sign](node, name) if hourly else SKIP
+
         for (node, name, sign), flow in model.flow.items():
-            model.injections[node, self.entries[name].to].append(sign * flow)
-            model.injections[node, self.entries[name].source].append(-sign * flow)
+            sender, receiver = (lines[name].source, lines[name].to)[::sign]
+            model.injections[node, receiver].append((1 - lines[name].loss_pct / 100) * flow)
+            model.injections[node, sender].append(-flow)
             model.costs[node].append(TIE_BREAK * flow)
+        if self.case.flow_model == "kirchhoff":
+            self._add_voltage_law(model)
+
+    def _add_voltage_law(self, model: Model) -> None:
+        """The angles across the AC corridors of each loop add up to nothing."""
+        loops = list(self._loops())
+
+        @model.Constraint(model.nodes, range(len(loops)))
+        def voltage_law(model: Model, node: int, loop: int) -> Relation:
+            weights = zip((loops[loop] / np.abs(loops[loop]).max()).tolist(), self.entries, strict=True)
+            terms = [w * (model.flow[node, name, 1] - model.flow[node, name, -1]) for w, name in weights if w]
+            return sum(terms) == 0
+
+    def _loops(self) -> Iterator[Array]:
+        """Yield a basis of the loops, as weights on the flows. Islands are merged, each angle a sum along a tree."""
+        angle = {region: np.zeros(len(self.entries)) for region in self.case.regions}
+        island = {region: region for region in angle}
+        for at, line in enumerate(self.entries.values()):
+            if not line.stiffness:
+                continue
+            mismatch, far = angle[line.source] - angle[line.to], island[line.to]
+            mismatch[at] -= 1 / line.stiffness
+            if island[line.source] == far:
+                yield np.where(np.abs(mismatch) > 1e-12 * np.abs(mismatch).max(), mismatch, 0)
+                continue
+            for region in [region for region in island if island[region] == far]:
+                angle[region], island[region] = angle[region] + mismatch, island[line.source]
+
+    def add_history(self, model: Model, tree: Tree) -> None:
+        lossy = {name: (line.limit(1), line.limit(-1)) for name, line in self.entries.items() if line.loss_pct}
+        add_one_way_lines(model, self.case, model.flow, lossy)
+
+    def node_inputs(self, series: Values) -> Values:
+        return finite(series, "flow_limit", "reverse_flow_limit")
 
     def record(self, root: Root, state: Any) -> Record:
-        return {"flow": root["flow"].reshape(-1, 2) @ (1, -1)}
+        flows = root["flow"].reshape(-1, 2)
+        return {
+            "flow": flows @ (1, -1),
+            "corridor_loss": flows.sum(axis=1) * root.setting("corridors", "loss_pct") / 100,
+        }
 
 
 FORMULATION = CorridorFormulation

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Self
 from pydantic import Field, model_validator
 
 from suc.files.settings import Settings
-from suc.files.values import Amount, Name, Positive
-from suc.resources.kind import Kind, Reference
+from suc.files.values import AmountOrColumn, LossPercent, Name, Positive
+from suc.resources.kind import Hourly, Kind, Reference, with_columns
 from suc.resources.variable import Variable
 
 if TYPE_CHECKING:
@@ -22,8 +22,12 @@ class Corridor(Settings):
     """The region that a positive flow leaves."""
     to: Name
     """The region that a positive flow enters."""
-    limit_mw: Amount | None = None
-    """The limit on flow, either way."""
+    limit_mw: AmountOrColumn | None = None
+    """The limit on the power that is sent: a number or a series column."""
+    reverse_limit_mw: AmountOrColumn | None = None
+    """The limit from `to` to `from`. `null` is `limit_mw`."""
+    loss_pct: LossPercent = 0
+    """The share of the power sent, either way, that does not arrive."""
     voltage_kv: Positive | None = None
     """The line voltage. Without this and the reactance, the corridor is a DC link: it carries energy alone."""
     reactance_ohm: Positive | None = None
@@ -38,6 +42,13 @@ class Corridor(Settings):
         return self
 
     @property
+    def limit_back_mw(self) -> float | str | None:
+        return self.limit_mw if self.reverse_limit_mw is None else self.reverse_limit_mw
+
+    def limit(self, sign: int) -> float | str | None:
+        return self.limit_mw if sign > 0 else self.limit_back_mw
+
+    @property
     def stiffness(self) -> float:
         """The synchronising coefficient, in MW/(Hz·s)."""
         return 2 * math.pi * self.voltage_kv**2 / self.reactance_ohm if self.voltage_kv and self.reactance_ohm else 0.0
@@ -48,10 +59,28 @@ class CorridorKind(Kind[Corridor]):
     always_recorded = tailored = True
     variables: Mapping[str, Variable] = {
         "flow": Variable(("corridor",), "MW", "Flow, positive from `from` to `to`", signed=True),
+        "corridor_loss": Variable(
+            ("corridor",), "MW", "Power lost, out of the flow that is sent", "corridors.loss_pct"
+        ),
+        "flow_limit": Variable(("corridor",), "MW", "The corridor's `limit_mw`", "column"),
+        "reverse_flow_limit": Variable(("corridor",), "MW", "The corridor's limit from `to` to `from`", "column"),
     }
 
     def capacity_mw(self, entry: Corridor) -> float:
         return 0
+
+    def series(self, case: "Case") -> dict[str, list[Hourly]]:
+        def limit(name: str, key: str) -> Hourly:
+            given = getattr(case.corridors[name], key)
+            return Hourly(math.inf if given is None else given, f"corridors.{name}.{key}", "a limit", 0)
+
+        return with_columns(
+            flow_limit=[limit(name, "limit_mw") for name in case.corridors],
+            reverse_flow_limit=[
+                limit(name, "limit_mw" if line.reverse_limit_mw is None else "reverse_limit_mw")
+                for name, line in case.corridors.items()
+            ],
+        )
 
     def references(self, case: "Case") -> Iterator[Reference]:
         for name, corridor in case.corridors.items():

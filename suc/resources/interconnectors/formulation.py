@@ -1,14 +1,16 @@
-"""Imports and exports."""
+"""Imports and exports, measured where they land."""
 
 from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pyomo.environ as pyo
 
-from suc.resources.formulation import Formulation
+from suc.resources.formulation import Formulation, Values
 from suc.resources.interconnectors.settings import Interconnector
-from suc.resources.parts import Model, add_price
+from suc.resources.one_way import add_one_way_lines
+from suc.resources.parts import SKIP, TIE_BREAK, Model, Relation, add_hourly, add_price, constant
 from suc.resources.root import Record, Root
 
 if TYPE_CHECKING:
@@ -19,18 +21,65 @@ class InterconnectorFormulation(Formulation[Interconnector]):
     def add_network(self, model: Model, tree: Tree) -> None:
         """Trade with markets outside the case, at their price."""
         links = self.entries
-        model.imports = pyo.Var(
-            model.nodes,
-            model.interconnectors,
-            bounds=lambda _, node, name: (-links[name].export_mw, links[name].import_mw),
-        )
+        self._limits = {
+            sign: add_hourly(model, series, {name: link.limit(sign) for name, link in links.items()})
+            for sign, series in ((1, "import_limit"), (-1, "export_limit"))
+        }
+
+        def bounds(model: Model, node: int, name: str) -> tuple[float | None, float | None]:
+            export = constant(links[name].export_mw)
+            return None if export is None else -export, constant(links[name].import_mw)
+
+        model.imports = pyo.Var(model.nodes, model.interconnectors, bounds=bounds)
         add_price(model, "import_price", model.imports, model.nodes, model.interconnectors)
+
+        @model.Constraint(model.nodes, model.interconnectors, [1, -1])
+        def hourly_trade(model: Model, node: int, name: str, sign: int) -> Relation:
+            hourly = isinstance(links[name].limit(sign), str)
+            return sign * model.imports[node, name] <= self._limits[sign](node, name) if hourly else SKIP
+
         for (node, name), imports in model.imports.items():
             model.injections[node, links[name].region].append(imports)
+        if self._lossy:
+            self._add_losses(model)
+
+    @property
+    def _lossy(self) -> list[str]:
+        return [name for name, link in self.entries.items() if link.loss_pct]
+
+    def _add_losses(self, model: Model) -> None:
+        """What is lost is bought abroad, or not sold there."""
+        model.lossy_links = pyo.Set(initialize=self._lossy, dimen=1)
+        model.trade = pyo.Var(model.nodes, model.lossy_links, [1, -1], bounds=(0, None))
+        model.link_loss = pyo.Var(model.nodes, model.lossy_links, bounds=(0, None))
+        model.link_rows = pyo.ConstraintList()
+        add_price(model, "loss_price", model.link_loss, model.nodes, model.lossy_links)
+        for (node, name), loss in model.link_loss.items():
+            share, (bought, sold) = self.entries[name].loss_pct / 100, (model.trade[node, name, s] for s in (1, -1))
+            model.link_rows.add(model.imports[node, name] == bought - sold)
+            model.link_rows.add(loss == share / (1 - share) * bought + share * sold)
+            model.link_rows.add(bought <= self._limits[1](node, name))
+            model.link_rows.add(sold <= self._limits[-1](node, name))
+            model.costs[node].append(TIE_BREAK * loss)
+
+    def add_history(self, model: Model, tree: Tree) -> None:
+        if lossy := {name: (self.entries[name].import_mw, self.entries[name].export_mw) for name in self._lossy}:
+            add_one_way_lines(model, self.case, model.trade, lossy)
+
+    def node_inputs(self, series: Values) -> Values:
+        lossy = [bool(link.loss_pct) for link in self.entries.values()]
+        return {"loss_price": series["import_price"][:, lossy]} if any(lossy) else {}
 
     def record(self, root: Root, state: Any) -> Record:
-        imports, price = root["imports"], root.input("import_price")
-        return {"imports": imports, "import_price": price, "cost": price @ imports}
+        imports, price, loss = root["imports"], root.input("import_price"), np.zeros(len(self.entries))
+        if self._lossy:
+            loss[root.setting("interconnectors", "loss_pct") > 0] = root["link_loss"]
+        return {
+            "imports": imports,
+            "import_price": price,
+            "interconnector_loss": loss,
+            "cost": price @ (imports + loss),
+        }
 
 
 FORMULATION = InterconnectorFormulation

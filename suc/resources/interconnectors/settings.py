@@ -1,13 +1,11 @@
 """What case files and results say of interconnectors."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Annotated
-
-from pydantic import Field
+from typing import TYPE_CHECKING
 
 from suc.files.settings import Settings
-from suc.files.values import Amount, Name, Number
-from suc.resources.kind import Hourly, Kind
+from suc.files.values import AmountOrColumn, LossPercent, Name, NumberOrColumn
+from suc.resources.kind import Hourly, Kind, with_columns
 from suc.resources.variable import Variable
 
 if TYPE_CHECKING:
@@ -19,12 +17,17 @@ class Interconnector(Settings):
 
     region: Name
     """Where it lands."""
-    import_mw: Amount = 0
-    """The limit on import."""
-    export_mw: Amount = 0
-    """The limit on export."""
-    price: Annotated[Number | Name, Field(union_mode="left_to_right", validate_default=True)] = 0
+    import_mw: AmountOrColumn = 0
+    """The limit on import, where it lands: a number or a series column."""
+    export_mw: AmountOrColumn = 0
+    """The limit on export, likewise."""
+    price: NumberOrColumn = 0
     """Per MWh, paid for imports and earned by exports: a number or a series column."""
+    loss_pct: LossPercent = 0
+    """The share of the power sent, either way, that does not arrive. The price applies at the far end."""
+
+    def limit(self, sign: int) -> float | str:
+        return self.import_mw if sign > 0 else self.export_mw
 
 
 class InterconnectorKind(Kind[Interconnector]):
@@ -33,16 +36,24 @@ class InterconnectorKind(Kind[Interconnector]):
     variables: Mapping[str, Variable] = {
         "imports": Variable(("interconnector",), "MW", "Import, negative for export", signed=True, supply=1),
         "import_price": Variable(("interconnector",), "{currency}/MWh", "Price abroad", signed=True),
+        "interconnector_loss": Variable(("interconnector",), "MW", "Power lost", "interconnectors.loss_pct"),
+        "import_limit": Variable(("interconnector",), "MW", "The interconnector's `import_mw`", "column"),
+        "export_limit": Variable(("interconnector",), "MW", "The interconnector's `export_mw`", "column"),
     }
 
     def capacity_mw(self, entry: Interconnector) -> float:
-        return entry.import_mw
+        """A limit from a column is added hour by hour, in `embedded_waiver`."""
+        return 0 if isinstance(entry.import_mw, str) else entry.import_mw
 
     def series(self, case: "Case") -> dict[str, list[Hourly]]:
-        links = case.interconnectors.items()
-        return {
-            "import_price": [Hourly(link.price, f"interconnectors.{name}.price", "a price") for name, link in links]
-        }
+        def uses(key: str, meaning: str, low: float) -> list[Hourly]:
+            links = case.interconnectors.items()
+            return [Hourly(getattr(link, key), f"interconnectors.{name}.{key}", meaning, low) for name, link in links]
+
+        limits = with_columns(
+            import_limit=uses("import_mw", "a limit", 0), export_limit=uses("export_mw", "a limit", 0)
+        )
+        return {"import_price": uses("price", "a price", -1e9), **limits}
 
 
 KIND = InterconnectorKind

@@ -18,8 +18,6 @@ if TYPE_CHECKING:
 
 
 class StorageFormulation(Formulation[Storage]):
-    committed = ("charging",)
-
     def add_flexibility(self, model: Model, tree: Tree) -> None:
         add_storage(model, self.case)
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import pyomo.environ as pyo
 
+from suc.resources.one_way import TwoWay
 from suc.resources.parts import SKIP, TIE_BREAK, Expression, Model, Relation, add_input, held, reserved
 
 if TYPE_CHECKING:
@@ -52,6 +53,10 @@ def add_one_way(model: Model, case: Case) -> None:
     stores = case.storage
     add_input(model, "one_way", model.storage, default=0)
     model.charging = pyo.Var(model.storage, domain=pyo.Binary)
+    if stores:
+        model.two_way["one_way"] = TwoWay(
+            "charging", [(way, list(range(len(stores)))) for way in ("charge", "discharge")]
+        )
     model.direction = pyo.ConstraintList()
     for name, store in stores.items():
         charge, discharge, charging = model.charge[0, name], model.discharge[0, name], model.charging[name]

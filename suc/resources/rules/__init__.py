@@ -1,0 +1,1 @@
+"""Operators' rules: linear limits on what the result records."""
