@@ -177,8 +177,10 @@ def _other_resources(results: xr.Dataset, case: Case) -> dict[str, dict[str, flo
 
 def _drawdown(results: xr.Dataset, case: Case, regions: list[str]) -> float | None:
     """Return how much less the stores hold at the end than at the start, which may be that of a slice of a run."""
+    kept = results["storage_inflow"][0] - results["storage_spill"][0] if "storage_spill" in results else None
     falls = [
         results["storage_energy"].values[0, at]
+        - (0 if kept is None else kept.values[at])
         - results["storage_charge"].values[0, at] * store.charge_efficiency
         + results["storage_discharge"].values[0, at] / store.discharge_efficiency
         - results["storage_energy"].values[-1, at]

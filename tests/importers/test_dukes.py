@@ -66,6 +66,7 @@ def test_a_small_list_by_hand(dukes):
     alder, elm = case.clusters["alder"], case.storage["elm"]
     assert (alder.marginal_cost, alder.min_stable_mw, alder.pfr_max_mw, alder.start_cost) == (55, 180, 48, 20000)
     assert (elm.technology, elm.energy_mwh, elm.response["pfr"].max_mw) == ("pumped_storage", 2400, 60)
+    assert (elm.units, elm.min_stable_mw, elm.inertia_s) == (2, 60, 4)
     profiles = load_profiles(case)
     assert dict(zip(case.renewables, profiles.renewable[0], strict=True)) == {
         "england_wind": 500,

@@ -51,7 +51,9 @@ def tight_case(seed, lookahead_h=None, **large):
 
 def optional_case():
     """A tight case that also has every optional limit and requirement, each from a column."""
-    spinning = {"min_stable_mw": 70, "no_load_cost": 900, "marginal_cost": 20, "inertia_s": 5, "pfr_max_mw": 30}
+    spinning = {"min_stable_mw": 70, "no_load_cost": 900, "marginal_cost": 20, "inertia_s": 5, "pfr_max_mw": 25}
+    lake = {"region": "a", "power_mw": 20, "charge_mw": 12, "energy_mwh": 90, "units": 2, "min_stable_mw": 4}
+    lake |= {"inertia_s": 3, "response": {"pfr": {"max_mw": 6}}}
     series = {"a": [260, 330, 420, 610], "b": [40, 90, 60, 30], "wind": [0.2, 0.9, 0.5, 0.4], "mw": [30, 75, 10, 50]}
     return make_case(
         series,
@@ -61,6 +63,7 @@ def optional_case():
             "ab": {"from": "a", "to": "b", "limit_mw": "mw", "reverse_limit_mw": "b", "loss_pct": 5, **AC},
             "ba": {"from": "b", "to": "a", **AC},
         },
+        storage={"lake": lake | {"inflow": "mw", "target_fill": "wind", "water_value": "b"}},
         flow_model="kirchhoff",
         carbon_price="mw",
         interconnectors={"link": {"region": "a", "import_mw": "b", "export_mw": "mw", "price": 30, "loss_pct": 3}},
@@ -69,7 +72,10 @@ def optional_case():
             "share": {"terms": {"imports.link": 1, "demand.a": -0.25}, "at_most": "wind"},
         },
         renewables={"wind": {"region": "a", "capacity_mw": 200, "profile": "wind", "min_output_mw": "mw"}},
-        reserves={"up": {"requirement_mw": "mw"}, "down": {"requirement_mw": 20, "direction": "down"}},
+        reserves={
+            "up": {"requirement_mw": "mw", "shortfall_cost": 1e6},
+            "down": {"requirement_mw": 20, "direction": "down"},
+        },
     )
 
 

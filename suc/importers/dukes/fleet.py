@@ -36,6 +36,7 @@ def stores_of(stations: pd.DataFrame, figures: pd.DataFrame, taken: Section) -> 
     for _, station in stations.sort_values("mw", ascending=False, kind="stable").iterrows():
         assumed, power = figures.loc[station["technology"]], round(station["mw"], 2)
         efficiency = round(math.sqrt(assumed["round_trip_pct"] / 100), 4)
+        units = max(1, round(power / assumed["unit_mw"]))
         stores[_name(station, taken | stores)] = {
             "region": station["region"],
             "technology": station["technology"],
@@ -43,6 +44,9 @@ def stores_of(stations: pd.DataFrame, figures: pd.DataFrame, taken: Section) -> 
             "energy_mwh": power * assumed["storage_h"],
             "charge_efficiency": efficiency,
             "discharge_efficiency": efficiency,
+            "units": units,
+            "min_stable_mw": power / units * assumed["min_stable_pct"] / 100,
+            "inertia_s": assumed["inertia_s"],
             "response": {"pfr": {"max_mw": power * assumed["pfr_pct"] / 100}},
         }
     return stores

@@ -1,1 +1,1 @@
-"""Batteries and pumped hydro."""
+"""Batteries, pumped hydro and reservoirs."""

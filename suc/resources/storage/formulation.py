@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from suc.resources.formulation import Formulation, Values
+from suc.resources.formulation import Formulation, ResponseCap, Values
 from suc.resources.parts import Expression, Model
 from suc.resources.root import Record, Root
+from suc.resources.storage.hydro import add_machines, add_water
 from suc.resources.storage.rows import add_one_way, add_storage, add_stored_energy
 from suc.resources.storage.settings import Storage
 
@@ -18,8 +19,24 @@ if TYPE_CHECKING:
 
 
 class StorageFormulation(Formulation[Storage]):
+    committed = ("spinning",)
+
     def add_flexibility(self, model: Model, tree: Tree) -> None:
         add_storage(model, self.case)
+        add_water(model, self.case)
+        add_machines(model, self.case, tree)
+
+    def response_cap(self, model: Model) -> ResponseCap | None:
+        def cap(node: int, service: str, name: str) -> Expression:
+            store = self.entries[name]
+            return store.response[service].max_mw * (model.spinning[node, name] / store.units if store.units else 1)
+
+        return cap if any(store.units for store in self.entries.values()) else None
+
+    def node_inputs(self, series: Values) -> Values:
+        if "water_value" not in series:
+            return {}
+        return {"water_value": series["water_value"][:, [bool(store.water_value) for store in self.entries.values()]]}
 
     def add_history(self, model: Model, tree: Tree) -> None:
         add_stored_energy(model, self.case, tree)
@@ -40,7 +57,12 @@ class StorageFormulation(Formulation[Storage]):
 
     def record(self, root: Root, state: tuple[float, ...]) -> Record:
         discharge, inertia = root["discharge"], root["storage_inertia"]
-        return {
+        hydro = {"storage_inflow": root.series["storage_inflow"]} if "storage_inflow" in root.series else {}
+        for name, own, key in (("storage_spill", "spill", "inflow"), ("storage_spinning", "spinning", "units")):
+            if any(given := [bool(getattr(store, key)) for store in self.entries.values()]):
+                hydro[name] = np.zeros(len(given))
+                hydro[name][given] = root[own]
+        return hydro | {
             "storage_charge": root["charge"],
             "storage_discharge": discharge,
             "storage_energy": root["energy"],

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import pyomo.environ as pyo
 
 from suc.resources.one_way import TwoWay
-from suc.resources.parts import SKIP, TIE_BREAK, Expression, Model, Relation, add_input, held, reserved
+from suc.resources.parts import SKIP, TIE_BREAK, Expression, Model, Relation, add_hourly, add_input, held, reserved
 
 if TYPE_CHECKING:
     from suc.case.schema import Case
@@ -15,10 +15,14 @@ if TYPE_CHECKING:
 
 
 def add_storage(model: Model, case: Case) -> None:
-    """Output, response and the power that inertia draws at the RoCoF limit share one converter."""
+    """Output, response and the power that inertia draws at the RoCoF limit share one converter.
+
+    The room of a store with `units` is in `add_machines`.
+    """
     stores, security = case.storage, case.security
     power_per_mws = 2 * (security.rocof_limit_hz_per_s or 0) / security.nominal_hz
-    model.charge = pyo.Var(model.nodes, model.storage, bounds=(0, None))
+    model.target = add_hourly(model, "target_fill", {name: store.target for name, store in stores.items()})
+    model.charge = pyo.Var(model.nodes, model.storage, bounds=lambda _, node, name: (0, stores[name].charge_mw))
     model.discharge = pyo.Var(model.nodes, model.storage, bounds=(0, None))
     model.storage_inertia = pyo.Var(
         model.nodes, model.storage, bounds=lambda _, node, name: (0, stores[name].inertia_s * stores[name].power_mw)
@@ -26,16 +30,20 @@ def add_storage(model: Model, case: Case) -> None:
 
     @model.Constraint(model.nodes, model.storage)
     def storage_power(model: Model, node: int, name: str) -> Relation:
-        return model.charge[node, name] + model.discharge[node, name] <= stores[name].power_mw
+        store = stores[name]
+        weight = store.power_mw / store.charge_mw if store.charge_mw else 1
+        return weight * model.charge[node, name] + model.discharge[node, name] <= store.power_mw
 
     @model.Constraint(model.nodes, ["up", "down"], model.storage)
     def storage_room(model: Model, node: int, direction: str, name: str) -> Relation:
         response, output = held(model, node, direction, name), model.discharge[node, name] - model.charge[node, name]
         reserve, swings = reserved(model, node, direction, name), direction in model.directions
-        if not response and not reserve and not (swings and stores[name].inertia_s):
+        if stores[name].units or not (response or reserve or (swings and stores[name].inertia_s)):
             return SKIP
         kept = sum(response) + sum(reserve.values()) + swings * power_per_mws * model.storage_inertia[node, name]
-        return (output if direction == "up" else -output) + kept <= stores[name].power_mw
+        if direction == "up":
+            return output + kept <= stores[name].power_mw
+        return -output + kept <= stores[name].charge_limit_mw
 
     for node, name in model.charge:
         store, discharge, inertia = stores[name], model.discharge[node, name], model.storage_inertia[node, name]
@@ -46,6 +54,8 @@ def add_storage(model: Model, case: Case) -> None:
 
 def add_one_way(model: Model, case: Case) -> None:
     """At the root, a store whose `one_way` is 1 charges or discharges, not both. At 0 its binary is idle.
+
+    Spinning units would often go both ways for their inertia, so their binary is never idle.
 
     A store that goes one way can take no more than its space, and give no more than it holds. Those are mere bounds,
     and so are always in force.
@@ -60,15 +70,20 @@ def add_one_way(model: Model, case: Case) -> None:
     model.direction = pyo.ConstraintList()
     for name, store in stores.items():
         charge, discharge, charging = model.charge[0, name], model.discharge[0, name], model.charging[name]
-        model.direction.add(charging <= model.one_way[name])
-        model.direction.add(charge <= store.power_mw * (charging + 1 - model.one_way[name]))
-        model.direction.add(discharge <= store.power_mw * (1 - charging))
+        if store.units:
+            model.direction.add(model.pumping[0, name] <= store.units * charging)
+            model.direction.add(model.spinning[0, name] - model.pumping[0, name] <= store.units * (1 - charging))
+        else:
+            model.direction.add(charging <= model.one_way[name])
+            model.direction.add(charge <= store.charge_limit_mw * (charging + 1 - model.one_way[name]))
+            model.direction.add(discharge <= store.power_mw * (1 - charging))
         model.direction.add(store.charge_efficiency * charge <= store.energy_mwh - model.energy_before[name])
-        model.direction.add(discharge <= store.discharge_efficiency * model.energy_before[name])
+        inflow = model.storage_inflow[0, name] if store.inflow else 0
+        model.direction.add(discharge <= store.discharge_efficiency * (model.energy_before[name] + inflow))
 
 
 def add_stored_energy(model: Model, case: Case, tree: Tree) -> None:
-    """Carry energy along each branch, and end it no emptier than the store began the run.
+    """Carry energy along each branch, and end it no emptier than the store's target.
 
     A deficit at the end costs half of what shedding that energy would, so a store runs down only to keep the lights on.
     """
@@ -86,6 +101,8 @@ def add_stored_energy(model: Model, case: Case, tree: Tree) -> None:
     @model.Constraint(model.nodes, model.storage)
     def energy_balance(model: Model, node: int, name: str) -> Relation:
         gained = stores[name].charge_efficiency * model.charge[node, name]
+        if stores[name].inflow:
+            gained += model.storage_inflow[node, name] - model.spill[node, name]
         spent = model.discharge[node, name] / stores[name].discharge_efficiency
         return model.energy[node, name] == before(node, name) + gained - spent
 
@@ -94,7 +111,8 @@ def add_stored_energy(model: Model, case: Case, tree: Tree) -> None:
         store, reserves = stores[name], reserved(model, node, direction, name)
         spells = [(store.response_hold_h, response) for response in held(model, node, direction, name)]
         spells += [(case.reserves[reserve].hold_h, power) for reserve, power in reserves.items()]
-        if not (kept := [hours * power for hours, power in spells if hours]):
+        kept = [hours * power for hours, power in spells if hours]
+        if not kept or (direction == "down" and store.charge_mw == 0):
             return SKIP
         energy = before(node, name) if moment == "start" else model.energy[node, name]
         if direction == "up":
@@ -103,7 +121,7 @@ def add_stored_energy(model: Model, case: Case, tree: Tree) -> None:
 
     @model.Constraint(model.leaves, model.storage)
     def final_energy(model: Model, node: int, name: str) -> Relation:
-        target = stores[name].initial_fill * stores[name].energy_mwh
+        target = model.target(node, name) * stores[name].energy_mwh
         return model.energy[node, name] + model.energy_deficit[node, name] >= target
 
     for (node, name), deficit in model.energy_deficit.items():
