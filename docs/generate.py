@@ -40,9 +40,9 @@ and `<<` merges: `no` is text, and `1e3` is a number.
 
 ## Changing a case
 
-`extends` inherits another case, which may itself extend one. Sections merge, key by key. A list, or a table of errors
-or of costs, is replaced whole. The name and the description are not inherited. The other `series` settings are, even
-with another file.
+`extends` inherits another case, which may itself extend one. Sections merge, key by key. A list, a curve, or a table of
+errors or of costs, is replaced whole. The name and the description are not inherited. The other `series` settings are,
+even with another file.
 
 ```yaml
 # windier.yaml
@@ -158,6 +158,9 @@ GROUPS = {
         for variable in kind.variables.values()
         if "." in variable.needs
     },
+    "rises": "With a fault that can raise the frequency",
+    "recovery": "With `security.recovery_s`",
+    "peak_flows": "With an AC corridor, and a `governor`, a `curve` or a `fault_limit_mw`",
     "splits": "With a corridor as a contingency",
     "column": "Where a series column gives the setting",
     "prices": "With `prices: true`",

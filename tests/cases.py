@@ -15,7 +15,7 @@ from suc.rolling.planner import Planner
 _FOLDER, _SERIALS = TemporaryDirectory(prefix="suc-cases-"), count()
 
 AC = {"voltage_kv": 400, "reactance_ohm": 50}
-FREQUENCY_RULES = {"nadir", "rocof", "qss", "overfrequency", "min_inertia"}
+FREQUENCY_RULES = {"nadir", "rocof", "qss", "overfrequency", "recovery", "peak_flow", "min_inertia"}
 
 
 def unit(**settings):

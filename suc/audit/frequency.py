@@ -6,8 +6,8 @@ from suc.arrays import Array, Mask
 from suc.audit.kinds.smart_loads import releasable
 from suc.audit.response import UP
 from suc.audit.schedule import TOLERANCE, Breaches, Schedule
+from suc.frequency.simulate.faults import FLOW_TOLERANCE_MW, simulate_faults
 from suc.frequency.simulate.faults import TOLERANCE as LIMIT_TOLERANCE
-from suc.frequency.simulate.faults import simulate_faults
 from suc.results.limits import limits_of
 
 _AMOUNTS = (
@@ -15,7 +15,7 @@ _AMOUNTS = (
     *("response", "provider_response", "response_down", "provider_response_down"),
 )
 _SIGNED = ("demand", "flow", "imports")
-_OUTCOMES = ("loss", "nadir", "overfrequency", "rocof", "qss", "secure")
+_OUTCOMES = ("loss", "nadir", "overfrequency", "rocof", "qss", "recovery", "peak_flow", "secure")
 _LARGEST = 1e15
 _AGREEMENT = 1e-4
 
@@ -59,6 +59,10 @@ def check_limits(schedule: Schedule, simulated: dict[str, Array]) -> Breaches:
         if limit.bound is not None:
             excess = simulated[name] - limit.bound
             yield from schedule.report_variable(name, name, excess > LIMIT_TOLERANCE, excess)
+    if "peak_flow" in simulated:
+        limits = [corridor.fault_limit_mw for corridor in schedule.case.corridors.values()]
+        excess = simulated["peak_flow"] - [np.inf if limit is None else limit for limit in limits]
+        yield from schedule.report_variable("peak_flow", "peak_flow", excess > FLOW_TOLERANCE_MW, excess)
 
 
 def check_least_inertia(schedule: Schedule) -> Breaches:

@@ -5,7 +5,7 @@ import numpy as np
 from suc.audit.schedule import TOLERANCE, Breaches, Schedule
 from suc.series.profiles import hourly_settings
 
-_MAY_BE_INFINITE = {"nadir", "overfrequency", "rocof", "qss"}
+_MAY_BE_INFINITE = {"nadir", "overfrequency", "rocof", "qss", "recovery"}
 
 
 def check_hours(schedule: Schedule) -> Breaches:

@@ -12,7 +12,7 @@ from suc.files.documents import parse_yaml
 Document = dict[Any, Any]
 Overrides = Mapping[str, Any] | Iterable[str]
 
-WHOLE_VALUES = ("renewable_error_pct", "demand_error_pct", "marginal_cost_above_mw", "start_cost_after_h")
+WHOLE_VALUES = ("renewable_error_pct", "demand_error_pct", "marginal_cost_above_mw", "start_cost_after_h", "curve")
 _FILES = ("series", "forecast")
 
 

@@ -1,11 +1,12 @@
 """The faults to withstand, the limits to keep, and the services that keep them."""
 
+from itertools import pairwise
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from suc.files.settings import Settings
-from suc.files.values import Amount, Name, Positive, PositiveSeconds, Seconds
+from suc.files.values import Amount, Fraction, Name, Positive, PositiveSeconds, Seconds
 
 MAX_CONTINGENCIES = 100
 MAX_SERVICES = 10
@@ -21,6 +22,10 @@ class Service(Settings):
     """A ramp: when it is full, counted from the fault. Equal to `delay_s`, it is a step."""
     time_constant_s: Seconds | None = None
     """A first-order lag, as smart loads have: its time constant. Zero is a step."""
+    curve: (
+        Annotated[dict[Annotated[float, Field(ge=0, le=100)], Fraction], Field(min_length=2, max_length=20)] | None
+    ) = None
+    """The share that it gives, by deviation in Hz: linear between the points, flat beyond. `null`: all, on a timer."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -28,22 +33,29 @@ class Service(Settings):
             raise ValueError("delivery_s or time_constant_s is required, but not both")
         if self.delivery_s is not None and self.delivery_s < self.delay_s:
             raise ValueError(f"delivery_s is {self.delivery_s:g}, before delay_s ({self.delay_s:g})")
+        for (near, low), (far, high) in pairwise(sorted((self.curve or {}).items())):
+            if high < low:
+                raise ValueError(f"curve falls from {low:g} at {near:g} Hz to {high:g} at {far:g} Hz; it should not")
         return self
 
 
 class Contingency(Settings):
-    """A fault. Give one of `region` (with `loss_mw`), `cluster`, `interconnector` or `corridor`."""
+    """A fault. Give one of `region` (with its size), `cluster`, `interconnector` or `corridor`."""
 
     region: Name | None = None
     """Where a loss of fixed size happens."""
     loss_mw: Positive | None = None
-    """The size of that loss."""
+    """The size of that loss, if it is of generation."""
+    demand_loss_mw: Positive | None = None
+    """The size of that loss, if it is of demand. Frequency then rises, and downward response stops it."""
     inertia_lost_mws: Amount = 0
     """The inertia that goes with that loss."""
     cluster: Name | None = None
     """One online unit of this cluster trips, with its share of output, inertia and response. None online, no loss."""
     interconnector: Name | None = None
     """The import on this interconnector is lost."""
+    while_exporting: bool = False
+    """With `interconnector`: its trip counts while it exports too, as a loss of demand."""
     corridor: Name | None = None
     """This corridor trips and splits the system. Its flow is one island's loss and the other's surplus."""
     credible: Name | None = None
@@ -53,8 +65,14 @@ class Contingency(Settings):
     def _check(self) -> Self:
         if sum(getattr(self, kind) is not None for kind in _PLACES) != 1:
             raise ValueError("region, cluster, interconnector or corridor is required, and only one of them")
-        if self.region is not None and self.loss_mw is None:
-            raise ValueError("loss_mw is required")
+        if self.region is not None and self.loss_mw is None and self.demand_loss_mw is None:
+            raise ValueError("loss_mw is required, or else demand_loss_mw")
+        if self.loss_mw is not None and self.demand_loss_mw is not None:
+            raise ValueError("loss_mw and demand_loss_mw are two faults; make each a contingency of its own")
+        if self.region is None and self.demand_loss_mw is not None:
+            raise ValueError("demand_loss_mw goes with region")
+        if self.while_exporting and self.interconnector is None:
+            raise ValueError("while_exporting goes with interconnector")
         if self.region is None and (self.loss_mw is not None or self.inertia_lost_mws):
             raise ValueError("loss_mw and inertia_lost_mws go with region; here the schedule decides the loss")
         if self.credible is not None and self.corridor is None:
@@ -65,6 +83,10 @@ class Contingency(Settings):
     def kind(self) -> str:
         """The setting that says where it is."""
         return next(kind for kind in _PLACES if getattr(self, kind) is not None)
+
+    @property
+    def can_raise_frequency(self) -> bool:
+        return bool(self.corridor or self.demand_loss_mw or self.while_exporting)
 
 
 class Security(Settings):
@@ -77,7 +99,7 @@ class Security(Settings):
     nominal_hz: Annotated[float, Field(ge=10, le=1000)] = 50
     """The nominal frequency."""
     pfr_time_s: PositiveSeconds = 10
-    """When primary response, which ramps up from the fault, is full."""
+    """When primary response, which ramps up from the fault, is full. A governor can be no faster."""
     rocof_limit_hz_per_s: Positive | None = 1.0
     """The limit on the rate of change of frequency (RoCoF)."""
     rocof_window_s: Annotated[float, Field(ge=0, le=5)] = 0
@@ -85,9 +107,11 @@ class Security(Settings):
     nadir_limit_hz: Positive | None = 0.8
     """The limit on the deepest fall."""
     overfrequency_limit_hz: Positive | None = 0.5
-    """The limit on the highest rise, in an island that a split leaves with a surplus."""
+    """The limit on the highest rise, after a loss of demand or export, or a split."""
     qss_limit_hz: Amount | None = 0.5
     """The limit on the quasi-steady-state deviation."""
+    recovery_s: Annotated[float, Field(gt=0, le=600)] | None = None
+    """From this time after a fault, each region is back within `qss_limit_hz`."""
     min_inertia_mws: Amount | None = None
     """The least total inertia online before any fault. `model: none` does not enforce it."""
     services: Annotated[dict[Name, Service], Field(max_length=MAX_SERVICES)] = Field(default={})
@@ -97,4 +121,11 @@ class Security(Settings):
     def _check(self) -> Self:
         if "pfr" in self.services:
             raise ValueError("services.pfr is built in; set its speed with pfr_time_s")
+        if self.recovery_s is not None and self.qss_limit_hz is None:
+            raise ValueError("recovery_s needs qss_limit_hz, the band to be back within")
         return self
+
+    @property
+    def has_rises(self) -> bool:
+        """Whether any fault calls for downward response."""
+        return any(fault.can_raise_frequency for fault in self.contingencies.values())

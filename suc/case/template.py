@@ -6,6 +6,7 @@ import shutil
 import textwrap
 from collections.abc import Iterator
 from pathlib import Path
+from types import UnionType
 from typing import Any, NamedTuple, get_args, get_origin
 
 from pydantic.fields import FieldInfo
@@ -41,7 +42,8 @@ def settings_of(schema: type[Settings]) -> Iterator[Setting]:
     for name, field in schema.model_fields.items():
         named = get_origin(field.annotation) is dict
         kind = get_args(field.annotation)[1] if named else field.annotation
-        section = kind if isinstance(kind, type) and issubclass(kind, Settings) else None
+        options = get_args(kind) if isinstance(kind, UnionType) else (kind,)
+        section = next((one for one in options if isinstance(one, type) and issubclass(one, Settings)), None)
         yield Setting(field.alias or name, field, section, named and section is not None)
 
 
@@ -102,7 +104,7 @@ def _lines(schema: type[Settings], values: dict[str, Any], indent: str, explaine
             yield ""
         after_section = setting.section is not None
         head, meaning = f"{indent}{setting.key}:", setting.meaning if explained else ""
-        if setting.section is None:
+        if setting.section is None or value is None:
             yield from _commented(f"{head} {spell(value)}", meaning)
             continue
         yield from _commented(head, meaning)

@@ -27,7 +27,9 @@ def fit(
         rows = [
             [
                 one["contingency"] + (f" ({one['side']})" if one["side"] else ""),
-                one["limit"] + (f" in {one['region']}" if one["region"] else ""),
+                one["limit"]
+                + (f" in {one['region']}" if one["region"] else "")
+                + (f" on {one['corridor']} to {one['to']}" if "corridor" in one else ""),
                 one["form"],
                 one["rows"],
                 *([one["points"], one["unsafe"]] if one["points"] else ["", ""]),

@@ -8,7 +8,7 @@ import suc
 from suc.cli.common import CaseArgument, JsonOption, SetOption, print_json, print_table
 from suc.errors import InputError
 
-LIST_FLAGS = ("--inertia", "--pfr", "--demand", "--response")
+LIST_FLAGS = ("--inertia", "--pfr", "--demand", "--response", "--online")
 """Each takes one or more NAME=NUMBER pairs."""
 
 
@@ -22,6 +22,9 @@ def respond(
     loss: Annotated[
         float | None, typer.Option(metavar="MW", help="The loss or flow, if a schedule decides it.")
     ] = None,
+    online: Annotated[
+        list[str] | None, typer.Option(metavar="CLUSTER=UNITS", help="Units whose governors hold the PFR.")
+    ] = None,
     overrides: SetOption = None,
     as_json: JsonOption = False,
 ) -> None:
@@ -34,16 +37,20 @@ def respond(
         pfr=_pairs("--pfr", pfr),
         response=_pairs("--response", response),
         loss=loss,
+        online=_pairs("--online", online),
         overrides=overrides,
     )
     if as_json:
         print_json(answer)
         return
     titles = {"nadir_hz": "Nadir (Hz)", "overfrequency_hz": "Rise (Hz)", "rocof_hz_per_s": "RoCoF (Hz/s)"}
+    titles["recovery_hz"] = "Recovery (Hz)"
     shown = [key for key in titles if key in answer]
     rows = [[region, *(f"{answer[key][region]:.4f}" for key in shown)] for region in answer["nadir_hz"]]
     print_table(["Region", *(titles[key] for key in shown)], rows)
     print(f"Quasi-steady state: {answer['qss_hz']:.4f} Hz")
+    for corridor, surge in answer.get("flow_surge_mw", {}).items():
+        print(f"Most that the fault adds to the flow on {corridor}: {surge:,.0f} MW")
     for mode in answer.get("modes", ()):
         sizes = ", ".join(f"{size:.4f} Hz in {region}" for region, size in mode["amplitude_hz"].items())
         print(f"Inter-area mode: {mode['frequency_hz']:.3f} Hz, decaying at {mode['attenuation_per_s']:.4f}/s; {sizes}")

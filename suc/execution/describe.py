@@ -3,7 +3,7 @@
 from typing import Any
 
 from suc.case.schema import Case
-from suc.execution.diagnose import case_warnings, series_warnings
+from suc.execution.diagnose import case_warnings, corridor_warnings, series_warnings
 from suc.forecast.choose import make_forecaster
 from suc.forecast.shape import choose_shape
 from suc.frequency.limits import fit_limits
@@ -42,5 +42,9 @@ def describe_case(case: Case) -> dict[str, Any]:
         "security_model": case.security.model,
         "contingencies": list(case.security.contingencies),
         "regions": regions,
-        "warnings": [*case_warnings(case), *series_warnings(case, profiles, fit_limits(case, profiles))],
+        "warnings": [
+            *case_warnings(case),
+            *corridor_warnings(case, profiles),
+            *series_warnings(case, profiles, fit_limits(case, profiles)),
+        ],
     }

@@ -11,7 +11,7 @@ from suc.forecast.tree import Tree
 from suc.frequency.limits import Limits
 from suc.model.build import build_model
 from suc.model.node_inputs import node_inputs
-from suc.series.profiles import Profiles
+from suc.series.profiles import Profiles, at_peak
 from suc.solve.highs import Lp
 from suc.solve.matrix import Matrix
 from suc.times import utc_stamp
@@ -50,6 +50,20 @@ def case_warnings(case: Case) -> Iterator[str]:
             others = ", ".join(names[1:4]) + (f" and {len(names) - 4} more" if len(names) > 4 else "")
             value = getattr(free[names[0]], key)
             yield f"clusters.{names[0]}.{key} is {value}, {trouble}" + (f" (so too {others})" if others else "")
+
+
+def corridor_warnings(case: Case, profiles: Profiles) -> Iterator[str]:
+    """Yield each AC corridor whose limit is beyond V²/X, the flow at which its ends would fall out of step."""
+    for name, corridor in at_peak(case, profiles).corridors.items():
+        limits = {key: getattr(corridor, key) or 0 for key in ("limit_mw", "reverse_limit_mw", "fault_limit_mw")}
+        key = max(limits, key=lambda key: limits[key])
+        if corridor.voltage_kv and corridor.reactance_ohm:
+            kv, ohm, limit = corridor.voltage_kv, corridor.reactance_ohm, limits[key]
+            if limit > kv**2 / ohm:
+                yield (
+                    f"corridors.{name}.{key} is {limit:,.0f} MW, but {kv:g} kV and {ohm:g} ohms can carry at most "
+                    f"{kv**2 / ohm:,.0f} MW (V^2/X); lower it, or give a reactance below {kv**2 / limit:.3g} ohms"
+                )
 
 
 def series_warnings(case: Case, profiles: Profiles, limits: Limits) -> Iterator[str]:

@@ -8,7 +8,8 @@ from suc.case.security import Service
 from suc.case.topology import island_of
 from suc.frequency.contingencies import KINDS
 from suc.frequency.contingencies.event import Event
-from suc.frequency.simulate.dynamics import Island
+from suc.frequency.governors import governors_of
+from suc.frequency.simulate.island import Island
 
 
 def events_of(case: Case) -> list[Event]:
@@ -23,16 +24,38 @@ def events_of(case: Case) -> list[Event]:
 
 
 def island_for(case: Case, event: Event) -> Island:
-    """Return the island in which an event plays out."""
+    """Return the island in which an event plays out. Its services are the case's, and then each cluster's governor."""
     names, security = list(case.regions), case.security
-    laplacian = np.zeros((len(names), len(names)))
-    for name, corridor in case.corridors.items():
+    laplacian, lines = np.zeros((len(names), len(names))), np.zeros((len(case.corridors), len(names)))
+    for line, (name, corridor) in zip(lines, case.corridors.items(), strict=True):
         if name != event.fault.corridor:
             ends = [names.index(corridor.source), names.index(corridor.to)]
             laplacian[np.ix_(ends, ends)] += corridor.stiffness * np.array([[1, -1], [-1, 1]])
-    services = (Service(delivery_s=security.pfr_time_s), *security.services.values())
-    laplacian = laplacian[np.ix_(event.regions, event.regions)]
-    return Island(security.nominal_hz, laplacian, services, security.rocof_window_s)
+            line[ends] = corridor.stiffness, -corridor.stiffness
+    return Island(
+        security.nominal_hz,
+        laplacian[np.ix_(event.regions, event.regions)],
+        (Service(delivery_s=security.pfr_time_s), *security.services.values(), *governors_of(case).values()),
+        security.rocof_window_s,
+        security.recovery_s,
+        lines[:, event.regions] if records_flows(case) else None,
+    )
+
+
+def records_flows(case: Case) -> bool:
+    """Whether faults' peak flows are simulated. The closed loop has them for nothing; timers only where asked."""
+    curves = any(service.curve for service in case.security.services.values())
+    closed_loop = curves or any(cluster.governor for cluster in case.clusters.values())
+    return any(one.stiffness and (closed_loop or one.fault_limit_mw is not None) for one in case.corridors.values())
+
+
+def flow_limits_on(case: Case, event: Event) -> dict[int, float]:
+    """Return the limits on peak flow after an event, by the corridor's position."""
+    return {
+        position: corridor.fault_limit_mw
+        for position, (name, corridor) in enumerate(case.corridors.items())
+        if corridor.fault_limit_mw is not None and name != event.fault.corridor
+    }
 
 
 def damping_rates(case: Case) -> Array:
@@ -45,4 +68,5 @@ def limits_on(case: Case, event: Event) -> dict[str, float]:
     security = case.security
     depth = security.overfrequency_limit_hz if event.surplus else security.nadir_limit_hz
     limits = {"rocof": security.rocof_limit_hz_per_s, "qss": security.qss_limit_hz, "nadir": depth}
+    limits["recovery"] = security.qss_limit_hz if security.recovery_s else None
     return {name: limit for name, limit in limits.items() if limit is not None}

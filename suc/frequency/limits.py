@@ -14,6 +14,7 @@ from suc.files.cache import cached, digest, source_digest
 from suc.frequency.contingencies.event import Event
 from suc.frequency.events import damping_rates, events_of
 from suc.frequency.fit.fitting import Fitter, Problem, problems_of
+from suc.frequency.governors import governor_classes
 from suc.frequency.rows import Family, Sheet, split_row
 from suc.series.profiles import Profiles
 
@@ -23,33 +24,45 @@ class Limits:
     families: list[Family]
     events: list[Event]
     damping_rates: Array
+    governed: tuple[dict[str, int], ...] = ()
+    """For each class of governor, its clusters and the positions of their regions."""
 
     def name_of(self, family: Family) -> str:
         """Return the limit that a family keeps, as the results name it."""
         return "overfrequency" if family.limit == "nadir" and self.events[family.event].surplus else family.limit
 
     def to_json(self) -> str:
-        """List the rows: inertia·H (after the fault) + response·R + demand·D (as served) + loss·P + constant ≥ 0."""
+        """List the rows: inertia·H (after the fault) + response·R + demand·D (as served) + loss·P + constant ≥ 0.
+
+        A row may add `governed`, the weights that stand in for that of `pfr`, by cluster; or `flow`, the
+        weight on the flow of the `corridor` at that position.
+        """
         rows = []
         for family in self.families:
             event = self.events[family.event]
             spread = np.eye(len(self.damping_rates))[list(event.regions)]
             for row in family.rows:
                 inertia, response, damping, constant = split_row(row, len(event.regions))
-                weights = {
+                response, governed = np.split(response @ spread, [len(response) - len(self.governed)])
+                weights: dict[str, Any] = {
                     "inertia": (inertia @ spread).tolist(),
-                    "response": (response @ spread).tolist(),
+                    "response": response.tolist(),
                     "demand": (damping * self.damping_rates * spread.sum(axis=0)).tolist(),
                 }
+                if self.governed:
+                    pairs = zip(governed.tolist(), self.governed, strict=True)
+                    weights["governed"] = {name: own[home] for own, homes in pairs for name, home in homes.items()}
+                if family.corridor is not None:
+                    weights |= {"corridor": family.corridor, "flow": -family.flow_sign}
                 place = {"contingency": event.contingency, "limit": self.name_of(family), "surplus": event.surplus}
-                rows.append({**place, **weights, "loss": -1, "constant": constant})
+                rows.append({**place, **weights, "loss": -family.loss_weight, "constant": constant})
         return json.dumps(rows)
 
 
 def limits_key(case: Case, profiles: Profiles) -> str:
     """Return a key that two cases share if they have the same limits."""
     names = [[event.contingency, event.flow_sign] for event in events_of(case)] if case.secured else []
-    return digest([_fit_key(case, problems_of(case, profiles)), names, damping_rates(case)])
+    return digest([_fit_key(case, problems_of(case, profiles)), names, damping_rates(case), _governed(case)])
 
 
 def fit_limits(case: Case, profiles: Profiles) -> Limits:
@@ -62,18 +75,23 @@ def fit_limits(case: Case, profiles: Profiles) -> Limits:
 
     stored = cached("limits", _fit_key(case, problems), fit) if problems else []
     families = [Family(**{**one, "sheet": _sheet(one["sheet"])}) for one in stored]
-    return Limits(families, [problem.event for problem in problems], damping_rates(case))
+    return Limits(families, [problem.event for problem in problems], damping_rates(case), _governed(case))
 
 
 def fresh_margins(case: Case, profiles: Profiles, limits: Limits, count: int, seed: int = 1) -> list[Array]:
     """Return, for each family, the limit less its simulated value at points that the fit never saw. Exact: none."""
     fitter, random = _fitter(case, problems_of(case, profiles)), np.random.default_rng([1, seed])
     return [
-        fitter.boundary(family, limits.families[:position]).margins(family, count, random)
-        if family.fitted
-        else np.zeros(0)
+        fitter.margins(family, limits.families[:position], count, random) if family.fitted else np.zeros(0)
         for position, family in enumerate(limits.families)
     ]
+
+
+def _governed(case: Case) -> tuple[dict[str, int], ...]:
+    regions = list(case.regions)
+    return tuple(
+        {name: regions.index(case.clusters[name].region) for name in one.clusters} for one in governor_classes(case)
+    )
 
 
 def _sheet(stored: list[Any]) -> Sheet:
@@ -90,6 +108,7 @@ def _fit_key(case: Case, problems: list[Problem]) -> str:
         [
             [problem.event.regions, problem.event.surplus, problem.event.loses_response],
             [problem.island.nominal_hz, problem.island.laplacian, problem.island.rocof_window_s],
+            [problem.island.recovery_s, problem.island.lines, list(problem.flow_limits.items())],
             [service.model_dump() for service in problem.island.services],
             asdict(problem.reach),
             problem.limits,

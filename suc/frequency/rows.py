@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from suc.arrays import Array
-from suc.frequency.simulate.dynamics import Points
+from suc.frequency.simulate.island import Points
 
 
 class Sheet(NamedTuple):
@@ -29,11 +29,15 @@ class Family:
     event: int
     """A position in `events_of(case)`."""
     limit: str
-    """`nadir`, `rocof` or `qss`."""
+    """`nadir`, `rocof`, `qss`, `recovery` or `peak_flow`."""
     sheet: Sheet
     fitted: bool = False
     region: int | None = None
     """The one region of the island that it was fitted to, if not all."""
+    corridor: int | None = None
+    """With `peak_flow`, a position in the case. The row then reads: it secures `loss_weight` × the loss + that flow."""
+    flow_sign: int = 0
+    loss_weight: float = 1
 
     @property
     def rows(self) -> Array:
@@ -43,9 +47,16 @@ class Family:
         """Return the largest loss that the rows allow at each point."""
         return (supply(points) @ self.rows.T).min(axis=1)
 
+    def room(self, points: Points) -> Array:
+        """Return by how many MW the rows hold at each point: with `peak_flow`, the largest flow that they allow."""
+        return self.secured(points) - self.loss_weight * points.loss.sum(axis=1)
+
 
 def supply(points: Points) -> Array:
-    """Return what the rows weigh: inertia by region, response by service and region, total damping, and 1."""
+    """Return what the rows weigh: inertia by region, response by service and region, total damping, and 1.
+
+    The classes of governor follow the case's services, and `pfr` is then only what comes on a timer.
+    """
     count, services, regions = points.response.shape
     response = points.response.reshape(count, services * regions)
     return np.hstack([points.inertia, response, points.damping.sum(axis=1, keepdims=True), np.ones((count, 1))])

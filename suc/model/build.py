@@ -58,7 +58,7 @@ def build_model(
 
 def _empty_model(case: Case, tree: Tree) -> Model:
     model: Model = pyo.ConcreteModel()
-    splits = case.secured and any(fault.corridor for fault in case.security.contingencies.values())
+    rises = case.secured and case.security.has_rises
     members = {
         "nodes": range(len(tree)),
         "leads": range(tree.lookahead_h + 1),
@@ -66,7 +66,7 @@ def _empty_model(case: Case, tree: Tree) -> Model:
         **{section: kind.entries(case) for section, kind in KINDS.items()},
         "providers": case.providers,
         "services": case.service_names,
-        "directions": ["up", "down"] if splits else ["up"],
+        "directions": ["up", "down"] if rises else ["up"],
         "contingencies": case.security.contingencies,
     }
     for name, labels in members.items():

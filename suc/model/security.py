@@ -1,6 +1,7 @@
 """The frequency limits at every node: RoCoF, quasi-steady state and nadir (Part II, section II)."""
 
 from collections.abc import Iterator
+from itertools import product
 
 import pyomo.environ as pyo
 
@@ -8,6 +9,7 @@ from suc.arrays import Array
 from suc.case.schema import Case
 from suc.frequency.contingencies.event import Event
 from suc.frequency.events import damping_rates, limits_on
+from suc.frequency.governors import GovernorClass, governor_classes
 from suc.frequency.limits import Limits
 from suc.frequency.rows import Family, Sheet
 from suc.model.tripped_unit import add_tripped_units
@@ -17,7 +19,8 @@ from suc.resources.parts import Expression, Model, Relation, add_input, add_prob
 def add_security(model: Model, case: Case, limits: Limits, peak_demand: Array | None) -> None:
     """Each row must secure the loss, less a priced shortfall. The planner may raise the root's loss by `tightening`.
 
-    `extra_inertia` and `extra_response` find the prices of those services at the root.
+    `extra_inertia` and `extra_response` find the prices of those services at the root. With governors, the price of
+    primary response is that of the class that can hold the most.
     """
     model.families = pyo.Set(initialize=range(len(limits.families)))
     add_input(model, "credible", model.nodes, model.contingencies)
@@ -31,11 +34,17 @@ def add_security(model: Model, case: Case, limits: Limits, peak_demand: Array | 
     if peak_demand is not None and case.security.nadir == "binary":
         big_m = [_big_m(case, limits, family, peak_demand.clip(0)) for family in limits.families]
 
+    classes = governor_classes(case)
     for node in model.nodes:
-        faults = {at: _after(model, case, node, limits.events[at]) for at in {one.event for one in limits.families}}
+        faults = {
+            at: _after(model, case, node, limits.events[at], classes) for at in {one.event for one in limits.families}
+        }
         rows: list[Relation] = []
         for position, family in enumerate(limits.families):
             supply, most, loss = faults[family.event]
+            if family.corridor is not None:
+                corridor, sign = list(case.corridors)[family.corridor], family.flow_sign
+                loss = family.loss_weight * loss + model.flow[node, corridor, sign] - model.flow[node, corridor, -sign]
             shortfall = model.shortfall[node, position]
             needed = loss - shortfall + (model.tightening[position] if node == 0 else 0)
             model.penalties[node].append(case.penalties.shortfall_price * shortfall)
@@ -67,22 +76,35 @@ def _inertia(model: Model, node: int, region: str) -> Expression:
     return sum(model.inertias[node, region]) + (model.extra_inertia[region] if node == 0 else 0)
 
 
-def _after(model: Model, case: Case, node: int, event: Event) -> tuple[list[Expression], list[Expression], Expression]:
+def _after(
+    model: Model, case: Case, node: int, event: Event, classes: list[GovernorClass]
+) -> tuple[list[Expression], list[Expression], Expression]:
     """Return the least and the most that is left to meet an event, in the order of the rows' weights, and the loss."""
     names, direction = list(case.regions), "down" if event.surplus else "up"
     regions, home = [names[region] for region in event.regions], names[event.region]
     inertia = {region: _inertia(model, node, region) for region in regions}
-    response = {
+    response: dict[tuple[str | int, str], Expression] = {
         (service, region): sum(model.responses[node, direction, service, region])
-        + (model.extra_response[service, region] if node == 0 and direction == "up" else 0)
         for service in model.services
         for region in regions
     }
+    response |= dict.fromkeys(product(range(len(classes)), regions), 0)
+    column = {name: position for position, one in enumerate(classes) for name in one.clusters}
+    for name, position in column.items():
+        if (region := case.clusters[name].region) in regions:
+            governed = model.response[node, direction, "pfr", name]
+            response["pfr", region] = response["pfr", region] - governed
+            response[position, region] = response[position, region] + governed
+    if node == 0 and direction == "up":
+        priced = {"pfr": max(range(len(classes)), key=lambda at: classes[at].most_mw)} if classes else {}
+        for service, region in product(model.services, regions):
+            key = priced.get(service, service), region
+            response[key] = response[key] + model.extra_response[service, region]
     lost, most = event.planned(case, model, node), dict(response)
     inertia[home] = inertia[home] - lost.inertia
     for service, held in lost.response.items():
-        response[service, home] = response[service, home] - held
-        most[service, home] = most[service, home] - lost.least_response[service]
+        key = column.get(str(event.fault.cluster), service) if service == "pfr" else service, home
+        response[key], most[key] = response[key] - held, most[key] - lost.least_response[service]
     rates = damping_rates(case)
     damping = sum(float(rates[region]) * model.served[node, names[region]] for region in event.regions)
     least, largest = ([*inertia.values(), *held.values(), damping, 1] for held in (response, most))
@@ -114,6 +136,6 @@ def _big_m(case: Case, limits: Limits, family: Family, peak_demand: Array) -> fl
         for (_, name), offer in case.offers.items()
     )
     response *= max(1, -family.rows.min())
-    damping = 2 * limits_on(case, event)[family.limit] * damping_rates(case) @ peak_demand
+    damping = 2 * limits_on(case, event).get(family.limit, 0) * damping_rates(case) @ peak_demand
     missing = family.rows[:, event.regions.index(event.region)].max() * event.fault.inertia_lost_mws
     return float(event.largest_mw(case) + missing + event.reverse_mw(case) + response + damping)

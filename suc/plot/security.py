@@ -12,6 +12,7 @@ from suc.arrays import Array
 from suc.case.schema import Case
 from suc.errors import InputError
 from suc.frequency.events import events_of
+from suc.frequency.governors import governors_of
 from suc.frequency.simulate.faults import Faults, served_load, simulate_faults, trace_fault
 from suc.plot import style
 from suc.plot.choices import Hour, hour_text, position_of, row_of
@@ -28,13 +29,13 @@ def severity(results: xr.Dataset) -> Array:
     """Return, by hour and contingency, the largest share used of a limit on the swing. The other shares break ties."""
     shares = [np.zeros(results["qss"].shape)]
     for name, limit in limits_of(case_of(results)).items():
-        if name != "qss":
+        if name not in ("qss", "recovery"):
             shares.append(np.nan_to_num(results[name].values.max(axis=2), posinf=1e9) / (limit.bound or 1e3))
     return np.max(shares, axis=0) + 1e-3 * np.sum(shares, axis=0)
 
 
 def margins(results: Results, limit: str = "nadir", *, ax: Axes | None = None) -> Axes:
-    """Plot the simulated `nadir`, `rocof`, `qss` or `overfrequency` after each fault, against its limit.
+    """Plot the simulated `nadir`, `rocof`, `qss`, `overfrequency` or `recovery` after each fault, against its limit.
 
     A line shows a fault's worst region. A triangle marks a period in which nothing bounds the value.
     """
@@ -94,16 +95,25 @@ def frequency(
         # The lightest region swings most, so it goes behind.
         depth = 2 + values["inertia"][position] / max(values["inertia"].sum(), 1)
         entries.append((ax.plot(times, traces[position], zorder=depth, **style.line_style(position))[0], region))
-    rises = any(event.surplus for event in events_of(case) if event.contingency == names[fault])
-    if security.nadir_limit_hz is not None:
+    events = [event for event in events_of(case) if event.contingency == names[fault]]
+    rises = any(event.surplus for event in events)
+    falls = any(not event.surplus for event in events)
+    if falls and security.nadir_limit_hz is not None:
         entries.append((_limit_line(ax, security.nominal_hz - security.nadir_limit_hz), "Nadir limit"))
     if rises and security.overfrequency_limit_hz is not None:
         line = _limit_line(ax, security.nominal_hz + security.overfrequency_limit_hz, "-.")
         entries.append((line, "Over-frequency limit"))
+    if security.recovery_s and security.qss_limit_hz is not None and security.recovery_s < times[-1]:
+        levels = security.nominal_hz + security.qss_limit_hz * np.array([-1] * falls + [1] * rises)
+        band = ax.hlines(levels, security.recovery_s, times[-1], color=style.INK, linewidth=2, zorder=4)
+        entries.append((band, f"Recovery limit, from {security.recovery_s:g} s"))
     if security.rocof_limit_hz_per_s is not None:
         ax.set_ylim(ax.get_ylim())
         slope = ax.axline(
-            (0, security.nominal_hz), slope=-security.rocof_limit_hz_per_s, color=style.INK, linestyle=":"
+            (0, security.nominal_hz),
+            slope=(-1 if falls else 1) * security.rocof_limit_hz_per_s,
+            color=style.INK,
+            linestyle=":",
         )
         slope.set_linewidth(1)
         window = f", over {security.rocof_window_s:g} s" if security.rocof_window_s else ""
@@ -118,6 +128,8 @@ def frequency(
 
 def _recovery_s(case: Case, values: dict[str, Any], contingency: str) -> Array:
     """Return, by region, when its island is back at nominal. Response ramps on after that, as no governor would."""
+    if case.security.recovery_s:
+        return np.full(len(case.regions), 1.2 * case.security.recovery_s)
     times = np.linspace(0, 2 * case.security.pfr_time_s, 400)
     traces = trace_fault(case, values, contingency, times)
     rises = np.zeros(len(traces), dtype=bool)
@@ -190,7 +202,10 @@ def _least_slack(case: Case, rows: list[dict[str, Any]], hours: dict[str, Array]
             elsewhere = np.delete(np.vstack([inertia, response, demand]), inside, axis=1).any()
             ours = (row["contingency"], row.get("surplus", False)) == (event.contingency, event.surplus)
             if ours and not elsewhere and points.loss.any():
-                held = points.inertia @ inertia[inside] + (points.response * response[:, inside]).sum(axis=(1, 2))
+                timed, governed = np.split(points.response, [len(response)], axis=1)
+                held = points.inertia @ inertia[inside] + (timed * response[:, inside]).sum(axis=(1, 2))
+                held += governed.sum(axis=2) @ [row.get("governed", {}).get(name, 0) for name in governors_of(case)]
+                held += row["flow"] * hours["flow"][:, row["corridor"]] if "flow" in row else 0
                 slacks.append(held + served @ demand + row["loss"] * points.loss.sum(axis=1) + row["constant"])
     # A row that binds throughout, whatever the inertia and PFR, would blur the line.
     return np.min([slacks[0], *(slack for slack in slacks if np.abs(slack).max() > 1e-3)], axis=0)

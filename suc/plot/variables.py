@@ -21,7 +21,7 @@ from suc.results.technologies import SECTIONS, groups_of, has_technologies
 
 _NAMES = {"pfr": "PFR", "rocof": "RoCoF", "qss": "Quasi-steady state", "cluster_pfr": "PFR", "mip_gap": "Proved gap"}
 _PLURALS = {"contingency": "contingencies", "storage": "stores"}
-_WORST = {"nadir", "rocof", "qss", "overfrequency", "loss"}
+_WORST = {"nadir", "rocof", "qss", "overfrequency", "recovery", "peak_flow", "loss"}
 
 
 def heatmap(results: Results, variable: str, *, ax: Axes | None = None, **labels: str) -> Axes:

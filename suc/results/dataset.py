@@ -15,6 +15,7 @@ from suc.errors import InputError
 from suc.files.netcdf import add_checksum, check_netcdf
 from suc.files.output import atomic
 from suc.files.settings import validate
+from suc.frequency.events import records_flows
 from suc.resources.registry import KINDS
 from suc.resources.variable import Variable
 from suc.results.binding import BINDING, requirements_of
@@ -44,6 +45,9 @@ def variables_of(case: Case) -> dict[str, Variable]:
     uses = {
         "": True,
         "splits": any(contingency.corridor for contingency in case.security.contingencies.values()),
+        "rises": case.security.has_rises,
+        "recovery": case.security.recovery_s is not None,
+        "peak_flows": records_flows(case),
         "prices": case.prices,
     }
 

@@ -21,6 +21,7 @@ def limits_of(case: Case) -> dict[str, Limit]:
         "rocof": Limit("RoCoF", "Hz/s", security.rocof_limit_hz_per_s),
         "qss": Limit("Quasi-steady state", "Hz", security.qss_limit_hz),
         "overfrequency": Limit("Over-frequency", "Hz", security.overfrequency_limit_hz),
+        "recovery": Limit("Recovery", "Hz", security.qss_limit_hz),
     }
     recorded = variables_of(case) if security.contingencies else {}
     return {name: limit for name, limit in limits.items() if name in recorded}

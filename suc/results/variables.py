@@ -20,9 +20,9 @@ _REGIONAL = {
 _SYSTEM = {
     "response": Variable(("service", "region"), "MW", "Upward response held"),
     "provider_response": Variable(("service", "provider"), "MW", "Upward response held by the provider"),
-    "response_down": Variable(("service", "region"), "MW", "Downward response held", "splits"),
+    "response_down": Variable(("service", "region"), "MW", "Downward response held", "rises"),
     "provider_response_down": Variable(
-        ("service", "provider"), "MW", "Downward response held by the provider", "splits"
+        ("service", "provider"), "MW", "Downward response held by the provider", "rises"
     ),
     "cost": Variable(
         (), "{currency}", "Start, no-load and marginal cost, with fuel, carbon and net imports", signed=True
@@ -33,9 +33,13 @@ _SYSTEM = {
     "loss": Variable(("contingency",), "MW", "Power lost in the fault; zero when it is not credible", signed=True),
     "credible": Variable(("contingency",), "1", "Whether the fault is credible", "splits", "bool"),
     "nadir": Variable(FAULT, "Hz", "Deepest fall in frequency, simulated"),
-    "overfrequency": Variable(FAULT, "Hz", "Highest rise in an exporting island, simulated", "splits"),
-    "rocof": Variable(FAULT, "Hz/s", "Steepest fall in frequency (rise, in an exporting island), simulated"),
+    "overfrequency": Variable(FAULT, "Hz", "Highest rise in frequency, simulated", "rises"),
+    "rocof": Variable(FAULT, "Hz/s", "Steepest fall in frequency (rise, after a surplus), simulated"),
     "qss": Variable(("contingency",), "Hz", "Quasi-steady-state deviation; zero where response covers the loss"),
+    "recovery": Variable(FAULT, "Hz", "Largest deviation from `security.recovery_s` on, simulated", "recovery"),
+    "peak_flow": Variable(
+        ("contingency", "corridor"), "MW", "Largest flow after the fault, either way, simulated", "peak_flows"
+    ),
     "secure": Variable((), "1", "Whether every region keeps every limit after every fault", dtype="bool"),
     "energy_price": Variable(PRICE, "{currency}/MWh", "Price of energy", "prices"),
     "inertia_price": Variable(PRICE, "{currency}/(MW·s·h)", "Price of inertia", "prices"),

@@ -3,9 +3,9 @@
 import numpy as np
 
 from suc.arrays import Array
-from suc.frequency.events import limits_on
+from suc.frequency.events import flow_limits_on, limits_on
 from suc.frequency.limits import Limits
-from suc.frequency.simulate.faults import TOLERANCE, Faults, as_hours
+from suc.frequency.simulate.faults import FLOW_TOLERANCE_MW, TOLERANCE, Faults, as_hours
 from suc.rolling.record import Record
 
 _LEAST_STEP = 0.002
@@ -20,27 +20,43 @@ def tightened(faults: Faults, limits: Limits, record: Record, tightening: Array,
     """
     case, hours = faults.case, as_hours(record)
     raised = tightening.copy()
-    for position, (loss,), outcome in faults.outcomes(hours, uniform=case.security.model == "uniform"):
+    uniform = case.security.model == "uniform"
+    for position, (loss,), outcome in faults.outcomes(hours, uniform):
         event = faults.events[position]
-        own = [at for at, family in enumerate(limits.families) if family.event == position]
-        if record["shortfall_by_family"][own].sum() > 0.01 * loss:
+        own = {at: family for at, family in enumerate(limits.families) if family.event == position}
+        if record["shortfall_by_family"][list(own)].sum() > 0.01 * loss:
             continue
+        point, steps = faults.pooled(faults.points(event, hours)), dict[int, float]()
         for name, limit in limits_on(case, event).items():
-            if (excess := outcome.worst(name)[0] - limit) <= TOLERANCE:
-                continue
-            step = loss * np.clip(excess / max(limit, TOLERANCE), _LEAST_STEP, _LARGEST_STEP) * 2**round_
-            fitted = [at for at in own if limits.families[at].limit == name and limits.families[at].fitted]
-            for at in fitted or own:
-                spare = limits.families[at].secured(faults.points(event, hours))[0] - loss
-                raised[at] = max(raised[at], max(spare, tightening[at]) + step)
+            if (excess := outcome.worst(name)[0] - limit) > TOLERANCE:
+                fitted = [at for at, family in own.items() if family.limit == name and family.fitted]
+                step = loss * np.clip(excess / max(limit, TOLERANCE), _LEAST_STEP, _LARGEST_STEP)
+                for at in fitted or [at for at, family in own.items() if family.corridor is None]:
+                    steps[at] = max(step, steps.get(at, 0))
+        if not uniform and (flow_limits := flow_limits_on(case, event)):
+            peaks = faults.peak_flows(event, hours, np.array([loss]), outcome)[0]
+            for at, family in own.items():
+                if family.corridor is not None:
+                    excess = peaks[family.corridor, int(family.flow_sign < 0)] - flow_limits[family.corridor]
+                    steps |= {at: excess + _LEAST_STEP * loss} if excess > FLOW_TOLERANCE_MW else {}
+        for at, step in steps.items():
+            spare = own[at].room(point)[0]
+            if own[at].corridor is not None:
+                spare -= own[at].flow_sign * record["flow"][own[at].corridor]
+            raised[at] = max(spare, tightening[at]) + step * 2**round_
     return raised if (raised > tightening).any() else None
 
 
 def overshoot(faults: Faults, record: Record) -> float:
-    """Return by how much an hour breaks the limits that it was asked to keep, summed. An endless fall counts 1000."""
-    case = faults.case
-    return sum(
-        float(np.clip(outcome.worst(name)[0] - limit, TOLERANCE, 1000)) - TOLERANCE
-        for position, _, outcome in faults.outcomes(as_hours(record), uniform=case.security.model == "uniform")
-        for name, limit in limits_on(case, faults.events[position]).items()
-    )
+    """Return by how much an hour breaks the limits that it was asked to keep, summed.
+
+    An endless fall counts 1000, and a flow counts in GW.
+    """
+    case, hours, excesses = faults.case, as_hours(record), []
+    uniform = case.security.model == "uniform"
+    for position, loss, outcome in faults.outcomes(hours, uniform):
+        event = faults.events[position]
+        excesses += [outcome.worst(name)[0] - limit for name, limit in limits_on(case, event).items()]
+        for corridor, limit in () if uniform else flow_limits_on(case, event).items():
+            excesses.append((faults.peak_flows(event, hours, loss, outcome)[0, corridor].max() - limit) / 1000)
+    return float(np.sum(np.clip(excesses, TOLERANCE, 1000) - TOLERANCE))

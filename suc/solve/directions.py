@@ -27,10 +27,15 @@ def directions(case: Case, limits: Limits) -> list[Array]:
     response = [
         [one.offers[name].max_mw if name in one.offers else 0 for one in clusters] for name in case.service_names
     ]
+    for members in limits.governed:  # Their primary response has weights of its own.
+        response.append([held * (name in members) for name, held in zip(case.clusters, response[0], strict=True)])
+        response[0] = list(np.subtract(response[0], response[-1]))
     gives = np.array([[cluster.inertia_mws for cluster in clusters], *response])
     system, uneven = list[Array](), list[Array]()
     regional = [rating * (home == region) for region in range(len(regions))]
-    for family in sorted(limits.families, key=lambda family: not family.fitted):
+    for family in sorted(
+        (one for one in limits.families if one.corridor is None), key=lambda family: not family.fitted
+    ):
         island, weights = list(limits.events[family.event].regions), np.zeros((len(gives), len(regions)))
         for row in family.rows:
             weights[:, island] = np.maximum(np.vstack(split_row(row, len(island))[:2]), 0)

@@ -58,8 +58,9 @@ def test_a_penalty_that_is_merely_cheap_is_not_called_unavoidable(cli, gas, pena
     assert json.loads(cli("check", path, "--json").out)["warnings"] == []
 
 
-def test_gb_has_too_little_demand_on_some_nights_and_no_other_trouble(cli):
-    (warning,) = json.loads(cli("check", "gb2030", "--json").out)["warnings"]
+def test_gb_has_too_little_demand_on_some_nights_and_a_corridor_that_cannot_carry_its_limit(cli):
+    corridor, warning = json.loads(cli("check", "gb2030", "--json").out)["warnings"]
+    assert corridor.startswith("corridors.b6.limit_mw is 7,500 MW, but 400 kV and 50 ohms can carry at most 3,200 MW")
     assert warning.startswith("secure minimum generation exceeds demand")
 
 

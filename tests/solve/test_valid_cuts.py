@@ -79,6 +79,29 @@ def optional_case():
     )
 
 
+def closed_loop_case():
+    """Governors of two kinds, a curve, losses of demand and of exports, and a limit on the flow after a fault."""
+    spinning = {"min_stable_mw": 70, "no_load_cost": 900, "marginal_cost": 20, "inertia_s": 5, "pfr_max_mw": 30}
+    security = loss_of(60, qss_limit_hz=0.5, services={"fast": {"delivery_s": 1, "curve": {0: 0, 1: 1}}})
+    security["contingencies"] |= {
+        "load": {"region": "b", "demand_loss_mw": 25},
+        "link": {"interconnector": "link", "while_exporting": True},
+    }
+    return make_case(
+        {"a": [260, 330, 420, 610], "b": [40, 90, 60, 30], "wind": [0.2, 0.9, 0.5, 0.4]},
+        {
+            "gas": unit(units=20, governor={"droop_pct": 4, "lag_s": 2}, **spinning),
+            "far": unit(region="b", units=3, governor={"droop_pct": 2}, **spinning | {"marginal_cost": 5}),
+        },
+        security=security,
+        corridors={"ab": {"from": "a", "to": "b", "fault_limit_mw": 150, "voltage_kv": 132, "reactance_ohm": 80}},
+        interconnectors={"link": {"region": "a", "import_mw": 40, "export_mw": 50, "price": 30}},
+        renewables={
+            "wind": {"region": "a", "capacity_mw": 200, "profile": "wind", "response": {"fast": {"max_mw": 20}}}
+        },
+    )
+
+
 class Trial:
     def __init__(self, case, seed):
         self.case, self.random, self.faults = case, np.random.default_rng(seed), Counter()
@@ -135,12 +158,22 @@ def test_cuts_hold_with_each_setting_of_a_thermal_unit(name):
 
 
 @pytest.mark.parametrize(
-    "make", [lambda: tight_case(3), lambda: everything(lookahead_h=0), optional_case], ids=["tight", "all", "optional"]
+    "make",
+    [lambda: tight_case(3), lambda: everything(lookahead_h=0), optional_case],
+    ids=["tight", "all", "optional"],
 )
 def test_cuts_hold_as_each_input_of_the_model_moves(make):
     trial = Trial(make(), 0)
     assert trial.fast.solver.matrix.slots["cut_floor"].size
     assert [name for name in trial.input_names() if not trial.move(name)] == []
+    assert not +trial.faults
+
+
+def test_cuts_hold_in_the_closed_loop():
+    trial = Trial(closed_loop_case(), 0)
+    assert trial.fast.solver.matrix.slots["cut_floor"].size
+    assert all(trial.check(trial.inputs(hour)) for hour in range(4))
+    assert trial.move("tightening")
     assert not +trial.faults
 
 

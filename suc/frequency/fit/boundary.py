@@ -5,12 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from suc.arrays import Array, Mask
+from suc.arrays import Array, Indices, Mask
 from suc.frequency.fit.facets import grow, retune
 from suc.frequency.fit.operating_range import Rays
 from suc.frequency.fit.regression import Evidence, Form, regress, waste_of
 from suc.frequency.rows import Family, Sheet, supply
-from suc.frequency.simulate.dynamics import Island, Points, simulate
+from suc.frequency.simulate.dynamics import simulate
+from suc.frequency.simulate.island import Island, Points
 
 _EDGE_SAMPLES = 800
 _INSIDE_SAMPLES = 200
@@ -22,10 +23,15 @@ _SURVEY_RAYS = 24_000
 _SURVEY_POINTS = 5000
 _SURVEYS = (grow, grow, retune, retune, retune, retune)
 """What is done to facets after each survey of their boundary."""
+_CLOSED_LOOP_SURVEYS = (grow, retune, retune)
+"""Its samples cost more, and its rows have more weights to tune. Tightening mends the rare point that this misses."""
 _FACET_MARGIN = 0.003
 _REPEATING = 0.99
 _OFTEN = 0.05
 """A facet repeats the other rows if it often refuses points on them, yet always secures `_REPEATING` of the loss."""
+_BRACKETS = (1.012, 1.024, 1.05, 1.1, 1.3, 2)
+_NARROW = 0.0135
+"""A bracket on the loss that is narrower than this share of it is interpolated."""
 _BINDING = 1.001
 """Rows bind where they secure at most this many times the loss."""
 
@@ -43,9 +49,15 @@ class Boundary:
     allowed: Callable[[Points], Array]
     """The largest loss that the other rows allow."""
 
+    @property
+    def is_abrupt(self) -> bool:
+        """Whether the quantity can stay level as the loss grows, and then climb once the response runs out."""
+        return self.limit == "recovery" or (self.island.closed_loop and self.limit == "nadir")
+
     def measure(self, points: Points) -> Array:
         """Simulate the limited quantity."""
-        outcome = simulate(self.island.merged(), points.merged()) if self.uniform else simulate(self.island, points)
+        island, points = (self.island.merged(), points.merged()) if self.uniform else (self.island, points)
+        outcome = simulate(island, points, only=self.limit)
         return outcome.worst(self.limit) if self.region is None else getattr(outcome, self.limit)[:, self.region]
 
     def is_safe(self, points: Points) -> Mask:
@@ -119,7 +131,7 @@ class Boundary:
 
     def _facet(self, family: Family, evidence: Evidence, form: Form, random: np.random.Generator) -> Family:
         """Turn a sheet that gives too much away into facets, less their margin."""
-        for improve in _SURVEYS:
+        for improve in _CLOSED_LOOP_SURVEYS if self.island.closed_loop else _SURVEYS:
             evidence = Evidence(*map(np.vstack, zip(evidence, self._survey(family, random), strict=True)))
             family = replace(family, sheet=Sheet.of(improve(family.rows, evidence, form)))
         return _less(family, _FACET_MARGIN)
@@ -143,7 +155,7 @@ class Boundary:
     def _survey(self, family: Family, random: np.random.Generator) -> Evidence:
         """Simulate the fresh points where a family is tightest, and find the loss that each can really bear.
 
-        So near the boundary, one secant step does the work of a bisection.
+        So near the boundary, one secant step does the work of a bisection, unless the limit is abrupt.
         """
         rays, start = self.entries(_SURVEY_RAYS, random, family)
         points = rays.at(start)
@@ -153,17 +165,46 @@ class Boundary:
         value = self.measure(points)
         edge = np.isfinite(value) & ((slack[nearest] == _BINDING) | (value > self.value))
         near = points.take(edge)
-        slope = (self.measure(near._replace(loss=near.loss * 1.01)) - value[edge]) / 0.01
-        borne = np.clip(1 + (self.value - value[edge]) / np.maximum(slope, 1e-9), 0.5, 2)
+        if self.is_abrupt:
+            borne = self._borne(near, value[edge])
+        else:
+            slope = (self.measure(near._replace(loss=near.loss * 1.01)) - value[edge]) / 0.01
+            borne = np.clip(1 + (self.value - value[edge]) / np.maximum(slope, 1e-9), 0.5, 2)
         shares, unsafe = _shares(points), value > self.value
         return Evidence(shares[edge] / borne[:, None], shares[unsafe], shares[~edge & ~unsafe])
+
+    def _borne(self, points: Points, value: Array) -> Array:
+        """Return the multiple of its loss that each point can bear. Bracket it, and interpolate."""
+        safe = value <= self.value
+        near, far, off = np.ones(len(value)), np.ones(len(value)), value - self.value
+        far_off, open_ = off.copy(), np.arange(len(value))
+
+        def excess(chosen: Indices, multiple: Array) -> Array:
+            some = points.take(chosen)
+            return np.minimum(self.measure(some._replace(loss=some.loss * multiple[:, None])) - self.value, self.value)
+
+        for ratio in _BRACKETS:
+            near[open_], off[open_] = far[open_], far_off[open_]
+            far[open_] = np.where(safe[open_], ratio, 1 / ratio)
+            far_off[open_] = excess(open_, far[open_])
+            open_ = open_[(far_off[open_] <= 0) == safe[open_]]
+        near[open_] = far[open_]
+        while (open_ := np.flatnonzero(np.abs(far - near) > _NARROW)).size:
+            middle = (near[open_] + far[open_]) / 2
+            found = excess(open_, middle)
+            same = (found <= 0) == safe[open_]
+            near[open_[same]], off[open_[same]] = middle[same], found[same]
+            far[open_[~same]], far_off[open_[~same]] = middle[~same], found[~same]
+        return near + (far - near) * np.abs(off) / np.maximum(np.abs(off - far_off), 1e-12)
 
     def _inside(self, rays: Rays, start: Array, random: np.random.Generator) -> Array:
         """Return safe points, each with its loss raised towards the boundary, which the rows should not cut off."""
         further = start + (1 - start) * np.maximum(random.uniform(-1, 1, len(start)), 0) ** 2
         points = rays.at(further).take(np.arange(min(len(start), 4 * _INSIDE_SAMPLES)))
-        # No limit grows faster than the loss squared.
+        # Unless it is abrupt, no limit grows faster than the loss squared.
         room = np.sqrt(self.value / np.maximum(self.measure(points), 1e-9))
+        if self.is_abrupt:
+            room[~self.is_safe(points._replace(loss=points.loss * np.minimum(room, 1.15)[:, None]))] = 0
         return (_shares(points)[room > 1] / np.minimum(room[room > 1], 1.15)[:, None])[:_INSIDE_SAMPLES]
 
     def _onwards(self, rays: Rays, start: Array, safe: Mask) -> tuple[Array, Array]:

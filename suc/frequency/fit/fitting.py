@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import product
+from typing import Any
 
 import numpy as np
 from scipy.sparse import block_diag
@@ -10,19 +12,28 @@ from scipy.sparse import block_diag
 from suc.arrays import Array
 from suc.case.schema import Case
 from suc.frequency.contingencies.event import Event
-from suc.frequency.events import events_of, island_for, limits_on
+from suc.frequency.events import events_of, flow_limits_on, island_for, limits_on
 from suc.frequency.fit.boundary import Boundary
+from suc.frequency.fit.flows import SAMPLES, fit_flow, flow_margins, sample_surges
 from suc.frequency.fit.operating_range import OperatingRange, draw_rays, operating_range_of
 from suc.frequency.fit.regression import Form
+from suc.frequency.governors import governor_classes
 from suc.frequency.rows import Family, Sheet, make_row
-from suc.frequency.simulate.dynamics import Island, Points, delivered
+from suc.frequency.simulate.dynamics import delivered
+from suc.frequency.simulate.island import Delivery, Governed, Island, Points
 from suc.series.profiles import Profiles
 from suc.waiting import steps
 
 _PAPER_ENDS = (0.25, 0.5, 0.75)
 _FINER_ENDS = (0.125, 0.175, 0.32, 0.4, 0.625, 0.875)
 """As shares of the time of primary response. With more services, quarters are too coarse."""
-_TARGETS = {"binary": 0.013, "convex": 0.008, "rocof": 0.03}
+_TARGETS = {"binary": 0.013, "convex": 0.008, "rocof": 0.03, "recovery": 0.008}
+_ONLY_FOR: dict[str, dict[str, Any]] = {
+    "rocof": {"rocof_window_s": 0},
+    "recovery": {"recovery_s": None},
+    "peak_flow": {"lines": None},
+}
+"""What the samples of any other limit are quicker without."""
 _CONVEX_RATIO = 1.12
 """The ratio of one interval's end to the next. The error of a row depends on this ratio alone."""
 
@@ -35,11 +46,29 @@ class Problem:
     island: Island
     reach: OperatingRange
     limits: dict[str, float]
+    flow_limits: dict[int, float]
 
 
 def problems_of(case: Case, profiles: Profiles) -> list[Problem]:
     events = events_of(case) if case.secured else []
-    return [Problem(e, island_for(case, e), operating_range_of(case, profiles, e), limits_on(case, e)) for e in events]
+    classes = tuple(one.governor for one in governor_classes(case))
+    problems = []
+    for event in events:
+        island, reach = island_for(case, event), operating_range_of(case, profiles, event)
+        island = replace(island, services=island.services[: len(case.service_names)] + classes)
+        problems.append(Problem(event, island, reach, limits_on(case, event), flow_limits_on(case, event)))
+    return problems
+
+
+def _recovery_can_bind(limits: dict[str, float]) -> bool:
+    return limits.get("recovery", np.inf) < limits.get("nadir", np.inf)
+
+
+def _span_s(service: Delivery) -> tuple[float, float]:
+    """Return when a service begins, and when it is all but full."""
+    if isinstance(service, Governed):
+        return 0, max(service.ramp_s, 3 * service.lag_s, 3 * service.reheat_s)
+    return service.delay_s, service.delivery_s or service.delay_s + 3 * (service.time_constant_s or 0)
 
 
 class Fitter:
@@ -56,7 +85,8 @@ class Fitter:
         wanted = [(at, "rocof", region) for at in order for region in self._inexact_rocof(problems[at])]
         first = [(at, limit, region) for at, limit, region in wanted if self._stands_for_exact(problems[at], region)]
         nadirs = [(at, "nadir", None) for at in order if "nadir" in problems[at].limits]
-        wanted = list(dict.fromkeys([*first, *nadirs, *wanted]))
+        recoveries = [(at, "recovery", None) for at in order if _recovery_can_bind(problems[at].limits)]
+        wanted = list(dict.fromkeys([*first, *nadirs, *recoveries, *wanted]))
         for at, limit, region in steps("fitting the frequency limits", wanted):
             if problems[at].reach.loss[1] > 0:
                 blank, form = (
@@ -66,7 +96,23 @@ class Fitter:
                 narrow, wide = self.boundary(blank, families), self.boundary(blank, self._exact)
                 family = narrow.fit(blank, form, wide, np.random.default_rng(0))
                 families += [family] if family else []
-        return families
+        return [*families, *(flow for at in order for flow in self._fit_flows(at, families))]
+
+    def margins(self, family: Family, earlier: list[Family], count: int, random: np.random.Generator) -> Array:
+        """Return the limit less its simulated value, at fresh points where a fitted family binds."""
+        boundary = self.boundary(family, [other for other in earlier if other.corridor is None])
+        if family.corridor is None:
+            return boundary.margins(family, count, random)
+        limit_mw = self._problems[family.event].flow_limits[family.corridor]
+        return flow_margins(family, limit_mw, *sample_surges(boundary, count, random))
+
+    def _fit_flows(self, position: int, earlier: list[Family]) -> Iterator[Family]:
+        """The uniform model has no flows between its regions."""
+        problem, blank = self._problems[position], Family(position, "peak_flow", Sheet.of(np.zeros((0, 0))), True)
+        if problem.flow_limits and problem.reach.loss[1] > 0 and not self._uniform:
+            samples = sample_surges(self.boundary(blank, earlier), SAMPLES, np.random.default_rng(0))
+            for (corridor, limit_mw), sign in product(problem.flow_limits.items(), (1, -1)):
+                yield fit_flow(replace(blank, corridor=corridor, flow_sign=sign), limit_mw, *samples)
 
     def boundary(self, family: Family, earlier: list[Family]) -> Boundary:
         """Return the boundary that a family is fitted to, given the families before it."""
@@ -97,8 +143,9 @@ class Fitter:
         if 0 < (most := float(allowed(fleet)[0])) < reach.loss[1]:
             reach = replace(reach, loss=(reach.loss[0] if reach.loss[0] <= most else most / 2, most))
         draw = partial(draw_rays, reach, floor=floor, inertia_per_mw=self._inertia_per_mw(problem))
-        value = problem.limits[family.limit]
-        island = problem.island if family.limit == "rocof" else replace(problem.island, rocof_window_s=0)  # Quicker.
+        value, island = problem.limits.get(family.limit, np.inf), problem.island
+        for limit, unwanted in _ONLY_FOR.items():
+            island = island if limit == family.limit else replace(island, **unwanted)
         return Boundary(island, family.limit, value, family.region, self._uniform, draw, allowed)
 
     def _restricts(self, family: Family, problem: Problem) -> bool:
@@ -127,7 +174,9 @@ class Fitter:
         # Frequency settles at the quasi-steady state, so the nadir's limit bounds that too.
         if settled := [(limits[name], name) for name in ("qss", "nadir") if name in limits]:
             depth, name = min(settled, key=lambda pair: pair[0])
-            row = make_row(np.zeros(regions), services, depth)
+            row = make_row(
+                np.zeros(regions), np.array([delivered(one, np.inf, depth) for one in island.services]), depth
+            )
             yield Family(position, name, Sheet.of(row[None]))
 
     def _stands_for_exact(self, problem: Problem, region: int | None) -> bool:
@@ -149,19 +198,22 @@ class Fitter:
         ties = block_diag([*[block] * (1 + len(services)), np.eye(2)]).toarray()
         if not apart or problem.reach.loss[0] == problem.reach.loss[1]:
             ties = ties[:, :-1]  # No constant: the boundary scales with the loss, or the loss is one itself.
-        signed = apart & ties[2 * regions : -2].any(axis=0)
+        named = sum(not isinstance(one, Governed) for one in services)
+        signed = apart & ties[2 * regions : (1 + named) * regions].any(axis=0)
         # The "if" test at each interval's end: response so far, with damping at the limit, covers the loss.
-        shares = [np.array([delivered(one, end) for one in services]) for end in self._interval_ends(problem, limit)]
-        tests = [make_row(np.zeros(regions), share, problem.limits[limit]) for share in shares]
+        depth, ends = problem.limits[limit], self._interval_ends(problem, limit)
+        shares = [np.array([delivered(one, end, depth) for one in services]) for end in ends]
+        tests = [make_row(np.zeros(regions), share, depth) for share in shares]
         target = _TARGETS["convex" if self._convex else "binary"] if limit == "nadir" else _TARGETS[limit]
-        return Form(np.reshape(tests, (len(tests), len(ties))), ties, signed, target if apart else np.inf)
+        curved = apart or problem.island.closed_loop or limit == "recovery"
+        return Form(np.reshape(tests, (len(tests), len(ties))), ties, signed, target if curved else np.inf)
 
     def _interval_ends(self, problem: Problem, limit: str) -> list[float]:
         if limit != "nadir":
             return []
         services = problem.island.services
-        full = [one.delivery_s or one.delay_s + 3 * (one.time_constant_s or 0) for one in services]
-        ends = [*full, *(one.delay_s for one in services)]
+        begun, full = zip(*map(_span_s, services), strict=True)
+        ends = [*full, *begun]
         if self._convex:
             ends += list(max(full) / _CONVEX_RATIO ** np.arange(1, 22))
         else:

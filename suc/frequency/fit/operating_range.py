@@ -9,7 +9,8 @@ from suc.case.schema import Case
 from suc.frequency.contingencies.event import Event
 from suc.frequency.contingencies.unit_trip import always_on
 from suc.frequency.events import damping_rates
-from suc.frequency.simulate.dynamics import Points
+from suc.frequency.governors import governor_classes, unit_gain
+from suc.frequency.simulate.island import Points
 from suc.resources.clusters.settings import Cluster
 from suc.resources.offer import Offer
 from suc.resources.smart_loads.settings import SmartLoad
@@ -35,6 +36,8 @@ class OperatingRange:
     """Where the loss is, within the island."""
     least_inertia: float
     """What the minimum-inertia rule demands of the island, if the fleet can give it."""
+    gains: Array | None
+    """The terms of `_least_gains`, by term, service and region. `None` in a case with no governor."""
 
 
 def operating_range_of(case: Case, profiles: Profiles, event: Event) -> OperatingRange:
@@ -49,14 +52,36 @@ def operating_range_of(case: Case, profiles: Profiles, event: Event) -> Operatin
     inertia, response = map(list, zip(*curves, strict=True))
     least = (case.security.min_inertia_mws or 0) if len(event.regions) == len(names) else 0
     least = least if least <= sum(curve[-1] for curve in inertia) else 0
-    return OperatingRange(inertia, response, damping, loss, lost, event.regions.index(event.region), least)
+    gains = _least_gains(case, event, [curve[-1] + lost * event.loses_response for curve in inertia])
+    return OperatingRange(inertia, response, damping, loss, lost, event.regions.index(event.region), least, gains)
+
+
+def _least_gains(case: Case, event: Event, all_inertia: list[float]) -> Array | None:
+    """Bound the governors' gain, which the rows do not weigh, by what they do.
+
+    Enough units are online to hold the response: the first term is the gain for each MW. Where a class is one cluster
+    of a region, enough of its units are also online to give the inertia that the rest of the region cannot: the second
+    term is the gain for each MW·s above the third.
+    """
+    if not (classes := governor_classes(case)):
+        return None
+    names, first = list(case.regions), len(case.service_names)
+    terms = np.zeros((3, first + len(classes), len(event.regions)))
+    for service, one in enumerate(classes, start=first):
+        terms[0, service] = 1 / one.governor.span_hz
+        for place, region in enumerate(event.regions):
+            local = [case.clusters[name] for name in one.clusters if case.clusters[name].region == names[region]]
+            if len(local) == 1 and (each := local[0].inertia_mws):
+                terms[1:, service, place] = unit_gain(case, local[0]) / each, all_inertia[place] - local[0].units * each
+    return terms
 
 
 def _capability(case: Case, region: str, demand: float, downward: bool) -> tuple[Array, Array]:
     """For each service, add the units in order of response per MW·s: no other order holds more at any inertia."""
     floor, services = 0.0, case.service_names
-    free, optional, extra = np.zeros(len(services)), [], 0.0
-    for provider in case.providers.values():
+    classes = governor_classes(case)
+    free, optional, extra = np.zeros(len(services) + len(classes)), [], 0.0
+    for label, provider in case.providers.items():
         if provider.region != region:
             continue
         if isinstance(provider, SmartLoad):
@@ -65,6 +90,8 @@ def _capability(case: Case, region: str, demand: float, downward: bool) -> tuple
             continue
         offers = provider.offers if isinstance(provider, Cluster) else provider.response
         most = np.array([offers.get(name, Offer(max_mw=0)).max_mw for name in services])
+        governed = [most[0] * (label in one.clusters) for one in classes]
+        most = np.array([most[0] - sum(governed), *most[1:], *governed])
         if not isinstance(provider, Cluster):
             free += most
             extra += getattr(provider, "inertia_s", 0) * getattr(provider, "power_mw", 0)
@@ -74,9 +101,9 @@ def _capability(case: Case, region: str, demand: float, downward: bool) -> tuple
             floor, free = floor + provider.units * provider.inertia_mws, free + most
         else:
             optional.append([provider.units * provider.inertia_mws, *most])
-    fleet = np.array(optional).reshape(-1, 1 + len(services))
+    fleet = np.array(optional).reshape(-1, 1 + len(free))
     curves = []
-    for service in range(len(services)):
+    for service in range(len(free)):
         steps = fleet[np.argsort(-fleet[:, 1 + service] / fleet[:, 0], kind="stable")][:, [0, 1 + service]]
         curves.append(np.cumsum(np.vstack([[floor, free[service]], steps]), axis=0).T)
     inertia = np.unique(np.concatenate([*(curve[0] for curve in curves), [curves[0][0, -1] + extra]]))
@@ -108,8 +135,12 @@ class Rays:
         for region, (knots, curves) in enumerate(zip(reach.inertia, reach.response, strict=True)):
             for service, curve in enumerate(curves):
                 response[:, service, region] = np.interp(inertia[:, region], knots, curve)
+        response, gain = response * self.use, None
+        if reach.gains is not None:
+            per_mw, per_mws, others = reach.gains
+            gain = np.maximum(per_mw * response, per_mws * (inertia[:, None, :] - others))
         inertia[:, reach.region] = np.maximum(inertia[:, reach.region] - reach.inertia_lost, 0)
-        return Points(inertia, self.damping, response * self.use, self.loss)
+        return Points(inertia, self.damping, response, self.loss, gain)
 
 
 def draw_rays(

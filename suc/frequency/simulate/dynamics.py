@@ -1,65 +1,15 @@
 """Post-fault frequency in one synchronous island: nadir, RoCoF, quasi-steady state, traces and inter-area modes."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from suc.arrays import Array, Indices, Mask
-from suc.case.security import Service
+from suc.arrays import Array, Indices
+from suc.frequency.simulate.closed_loop import step_through
 from suc.frequency.simulate.extremes import lowest
+from suc.frequency.simulate.island import Delivery, FaultOutcome, Governed, Island, Points
 from suc.frequency.simulate.modal import Modes, Piece, Pulse
-
-
-@dataclass(frozen=True)
-class Island:
-    """What every operating point shares."""
-
-    nominal_hz: float
-    laplacian: Array
-    """Of the synchronising coefficients, in MW/(Hz·s)."""
-    services: tuple[Service, ...]
-    rocof_window_s: float = 0
-
-    def merged(self) -> "Island":
-        """Return the same island as one region."""
-        return Island(self.nominal_hz, np.zeros((1, 1)), self.services, self.rocof_window_s)
-
-
-class Points(NamedTuple):
-    """A batch of operating points. Each array is by point first and by region last."""
-
-    inertia: Array
-    """MW·s that remain after the fault."""
-    damping: Array
-    """MW/Hz."""
-    response: Array
-    """MW, by point, service and region."""
-    loss: Array
-    """MW."""
-
-    def take(self, points: Indices | Mask) -> "Points":
-        return Points(*(part[points] for part in self))
-
-    def merged(self) -> "Points":
-        """Return the same points as one region."""
-        return Points(*(part.sum(axis=-1, keepdims=True) for part in self))
-
-
-class FaultOutcome(NamedTuple):
-    """Depths and falls, all positive. They are infinite where nothing stops the fall."""
-
-    nadir: Array
-    """Hz, by point and region."""
-    rocof: Array
-    """Hz/s, by point and region: the steepest fall."""
-    qss: Array
-    """Hz, by point."""
-
-    def worst(self, name: str) -> Array:
-        """Return one of the quantities in each point's worst region."""
-        return self.qss if name == "qss" else getattr(self, name).max(axis=1)
 
 
 class InterAreaModes(NamedTuple):
@@ -69,19 +19,45 @@ class InterAreaModes(NamedTuple):
     """By mode and region."""
 
 
-def delivered(service: Service, time_s: float) -> float:
-    """Return the share of a service that has arrived by a time."""
+def delivered(service: Delivery, time_s: float, depth_hz: float) -> float:
+    """Return the share of a service that has arrived by a time, had frequency been so low since the fault."""
+    if isinstance(service, Governed):
+        called = float(np.clip((depth_hz - service.deadband_hz) / service.span_hz, 0, 1))
+        reheated = service.fast_share + (1 - service.fast_share) * _lagged(time_s, service.reheat_s)
+        return min(time_s / service.ramp_s, called * _lagged(time_s, service.lag_s)) * reheated
     if time_s < service.delay_s:
         return 0.0
+    depths, shares = zip(*sorted((service.curve or {0: 1}).items()), strict=True)
+    called = float(np.interp(depth_hz, depths, shares))
     if service.time_constant_s:
-        return float(-np.expm1((service.delay_s - time_s) / service.time_constant_s))
+        return called * _lagged(time_s - service.delay_s, service.time_constant_s)
     span = (service.delivery_s or 0) - service.delay_s
-    return min(1.0, (time_s - service.delay_s) / span) if span > 0 else 1.0
+    return min(called, (time_s - service.delay_s) / span) if span > 0 else called
 
 
-def simulate(island: Island, points: Points) -> FaultOutcome:
-    """Simulate each point's fault. A point with no loss has no fault."""
-    nadir, rocof = np.zeros_like(points.inertia), np.zeros_like(points.inertia)
+def _lagged(time_s: float, time_constant_s: float) -> float:
+    return float(-np.expm1(-time_s / time_constant_s)) if time_constant_s else 1.0
+
+
+def simulate(island: Island, points: Points, only: str | None = None) -> FaultOutcome:
+    """Simulate each point's fault. A point with no loss has no fault.
+
+    With `only`, the name of the one quantity that is wanted, the closed loop takes longer steps and ends as soon as
+    that is known. This is for the samples of a fit, and not for a verdict.
+    """
+    outcome = step_through(island, points, only, np.zeros(0))[0] if island.closed_loop else _solve(island, points)
+    exposed = (points.loss > 0) & (points.inertia <= 0)
+    undamped = exposed & (points.damping <= 0)
+    outcome.nadir[undamped] = np.inf
+    outcome.rocof[undamped if island.rocof_window_s else exposed] = np.inf
+    for depth in (outcome.nadir, outcome.recovery):
+        np.maximum(depth, outcome.qss[:, None], out=depth)
+    return outcome
+
+
+def _solve(island: Island, points: Points) -> FaultOutcome:
+    """The exact solution, for response that is all on timers."""
+    outcome = FaultOutcome.blank(island, points)
     for members, group, modes in _groups(island, points):
         pulses, regions = _pulses(island, group), group.inertia.shape[1]
         if window := island.rocof_window_s:
@@ -90,21 +66,43 @@ def simulate(island: Island, points: Points) -> FaultOutcome:
             low = np.hstack([_lowest(modes.solve(inputs), group, 1) for inputs in (pulses, averaged)])
         else:
             low = _lowest((_with_slope(piece, island, group) for piece in modes.solve(pulses)), group, 2)
-        nadir[members], rocof[members] = 0 - low[:, :regions], 0 - low[:, regions:]
+        outcome.nadir[members], outcome.rocof[members] = 0 - low[:, :regions], 0 - low[:, regions:]
+        if (late := island.recovery_s) is not None:
+            pieces = modes.solve([*pulses, Pulse(late, 0 * group.loss)])
+            outcome.recovery[members] = 0 - _lowest((piece for piece in pieces if piece.start >= late), group, 1)
+        if island.lines is not None:
+            outcome.surge[members] = _surges(modes.solve(pulses), island.lines, len(members))
 
-    exposed = (points.loss > 0) & (points.inertia <= 0)
-    undamped = exposed & (points.damping <= 0)
-    nadir[undamped] = np.inf
-    rocof[undamped if island.rocof_window_s else exposed] = np.inf
     loss, damping = points.loss.sum(axis=1), points.damping.sum(axis=1)
     deficit = loss - points.response.sum(axis=(1, 2))
     uncovered = deficit > 1e-7 * loss
-    qss = np.where(uncovered, np.where(damping > 0, deficit / np.maximum(damping, 1e-300), np.inf), 0)
-    return FaultOutcome(np.maximum(nadir, qss[:, None]), rocof, qss)
+    outcome.qss[:] = np.where(uncovered, np.where(damping > 0, deficit / np.maximum(damping, 1e-300), np.inf), 0)
+    return outcome
+
+
+def _surges(pieces: Iterator[Piece], lines: Array, count: int) -> Array:
+    """Integrate the frequency across each corridor, and return the most that its flow rises each way."""
+    stiffness = np.abs(lines).max(axis=1).repeat(2)
+    across = (
+        np.stack([-lines, lines], axis=1).reshape(len(stiffness), lines.shape[1]) / np.maximum(stiffness, 1e-9)[:, None]
+    )
+    best, angle = np.zeros((2, count, len(across)))
+    for piece in pieces:
+        weights = across @ piece.weights / np.where(piece.rates == 0, 1, piece.rates)[:, None, :]
+        polynomial = np.roll(across @ piece.polynomial / (1, 2, 3), 1, axis=2)  # The regions share their t² term.
+        polynomial[:, :, 0] = angle - weights.sum(axis=2).real
+        piece = Piece(piece.start, piece.length, polynomial, weights, piece.rates)
+        best = lowest(piece, best)
+        if piece.length < np.inf:
+            angle = piece(np.full((count, 1), piece.length))[:, :, 0]
+    return (0 - best * stiffness).reshape(count, -1, 2)
 
 
 def trace(island: Island, points: Points, times: Array) -> Array:
     """Return the deviation in Hz, by point, region and time."""
+    if island.closed_loop:
+        order = np.argsort(times)
+        return step_through(island, points, None, np.maximum(times[order], 0))[1][:, :, np.argsort(order)]
     deviation = np.zeros((*points.inertia.shape, len(times)))
     for members, group, modes in _groups(island, points):
         for piece in modes.solve(_pulses(island, group)):
@@ -135,6 +133,8 @@ def _groups(island: Island, points: Points) -> Iterator[tuple[Indices, Points, M
 def _pulses(island: Island, points: Points) -> list[Pulse]:
     pulses = [Pulse(0, -points.loss)]
     for service, power in zip(island.services, points.response.transpose(1, 0, 2), strict=True):
+        if isinstance(service, Governed) or service.curve:
+            continue  # `inter_area_modes` gives the swing before such response acts on it.
         begin, end = service.delay_s, service.delivery_s or 0
         if end > begin:
             pulses += [Pulse(begin, power / (end - begin), ramp=True), Pulse(end, -power / (end - begin), ramp=True)]

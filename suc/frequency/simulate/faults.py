@@ -8,11 +8,14 @@ import numpy as np
 from suc.arrays import Array
 from suc.case.schema import Case
 from suc.frequency.contingencies.event import Event, Hours
-from suc.frequency.events import damping_rates, events_of, island_for, limits_on
-from suc.frequency.simulate.dynamics import FaultOutcome, Points, simulate, trace
+from suc.frequency.events import damping_rates, events_of, flow_limits_on, island_for, limits_on, records_flows
+from suc.frequency.governors import governor_classes, unit_gain
+from suc.frequency.simulate.dynamics import simulate, trace
+from suc.frequency.simulate.island import FaultOutcome, Points
 
 TOLERANCE = 1e-6
 """How far past a limit, in its own units, a value may be and still count as within it."""
+FLOW_TOLERANCE_MW = 1e-3
 
 _NO_LOSS_MW = 1e-4
 
@@ -35,12 +38,18 @@ class Faults:
         self.case, self.events = case, events_of(case)
         self._damping = damping_rates(case)
         self._islands = [island_for(case, event) for event in self.events]
+        self._records_flows = records_flows(case)
+        governed = {name: cluster for name, cluster in case.clusters.items() if cluster.governor}
+        self._governed = [position for position, name in enumerate(case.clusters) if name in governed]
+        self._gains = np.array([unit_gain(case, cluster) for cluster in governed.values()])
+        self._homes = np.array([[one.region == region for region in case.regions] for one in governed.values()])
+        self._classes = np.array([[name in one.clusters for name in governed] for one in governor_classes(case)])
         self._batches: dict[object, list[int]] = {}
         for position, event in enumerate(self.events):
             self._batches.setdefault((event.regions, event.fault.corridor), []).append(position)
 
     def points(self, event: Event, hours: Hours) -> Points:
-        """Return what an event leaves of each hour's schedule."""
+        """Return what an event leaves of each hour's schedule. Services are in the order of `island_for`."""
         case, direction = self.case, "_down" if event.surplus else ""
         inertia, response = np.array(hours["inertia"], float), np.array(hours[f"response{direction}"], float)
         loss, size = np.zeros_like(inertia), event.size(case, hours)
@@ -51,13 +60,34 @@ class Faults:
             response[:, :, event.region] -= (held * tripped[:, None, :]).sum(axis=2)
         loss[:, event.region] = np.where(size > _NO_LOSS_MW, size, 0)
         whole = (np.where(inertia > 1e-6, inertia, 0), served_load(hours) * self._damping, response, loss)
-        return Points(*(part[..., event.regions] for part in whole))
+        points = Points(*whole)
+        if self._governed:
+            left = 1 if tripped is None else 1 - tripped[:, self._governed]
+            held = np.asarray(hours[f"provider_response{direction}"])[:, 0, self._governed] * left
+            gain = np.asarray(hours["units_online"])[:, self._governed] * self._gains * left
+            held, gain = held[:, :, None] * self._homes, gain[:, :, None] * self._homes
+            on_timers = response[:, 0] - held.sum(axis=1)
+            response[:, 0] = np.where(on_timers > 1e-7, on_timers, 0)
+            points = points._replace(response=np.hstack([response, held]), gain=np.hstack([0 * response, gain]))
+        return points.each(lambda part: part[..., event.regions])
+
+    def pooled(self, points: Points) -> Points:
+        """Return points as the linear limits see them, with the governors in their classes."""
+        services, governed = np.split(points.response, [len(self.case.service_names)], axis=1)
+        classes = self._classes.reshape(len(self._classes), len(self._governed))
+        return points._replace(response=np.hstack([services, classes @ governed]), gain=None)
+
+    def peak_flows(self, event: Event, hours: Hours, loss: Array, outcome: FaultOutcome) -> Array:
+        """Return the most that each corridor carries after an event, by hour, corridor and direction."""
+        intact = np.array([name != event.fault.corridor for name in self.case.corridors])
+        peaks = np.asarray(hours["flow"])[:, :, None] * (1, -1) + outcome.surge
+        return peaks * np.outer(loss > 0, intact)[:, :, None]
 
     def outcomes(self, hours: Hours, uniform: bool = False) -> Iterator[tuple[int, Array, FaultOutcome]]:
         """Yield each event's position, loss and outcome; with `uniform`, as if its island were one region."""
         for positions in self._batches.values():
             island, batch = self._islands[positions[0]], [self.points(self.events[at], hours) for at in positions]
-            points = Points(*map(np.concatenate, zip(*batch, strict=True)))
+            points = Points.joined(batch)
             outcome = simulate(island.merged(), points.merged()) if uniform else simulate(island, points)
             count = len(batch[0].loss)
             for place, position in enumerate(positions):
@@ -73,6 +103,10 @@ class Faults:
         found |= {name: np.zeros(shape) for name in ("nadir", "rocof")}
         if any(event.surplus for event in self.events):
             found["overfrequency"] = np.zeros(shape)
+        if case.security.recovery_s:
+            found["recovery"] = np.zeros(shape)
+        if self._records_flows:
+            found["peak_flow"] = np.zeros((*shape[:2], len(case.corridors)))
         found["secure"] = inertia.sum(axis=1) >= (case.security.min_inertia_mws or 0) * (1 - TOLERANCE)
         for position, loss, outcome in self.outcomes(hours):
             event = self.events[position]
@@ -83,15 +117,22 @@ class Faults:
                 ("qss", at, outcome.qss),
                 ("rocof", (*at, event.regions), outcome.rocof),
                 (depth, (*at, event.regions), outcome.nadir),
+                ("recovery", (*at, event.regions), outcome.recovery),
             ):
-                found[name][place] = np.maximum(found[name][place], value)
+                if name in found:
+                    found[name][place] = np.maximum(found[name][place], value)
+            if self._records_flows:
+                peaks = self.peak_flows(event, hours, loss, outcome).max(axis=2)
+                found["peak_flow"][at] = np.maximum(found["peak_flow"][at], peaks)
+                for corridor, limit in flow_limits_on(case, event).items():
+                    found["secure"] &= peaks[:, corridor] <= limit + FLOW_TOLERANCE_MW
             for name, limit in limits_on(case, event).items():
                 found["secure"] &= outcome.worst(name) <= limit + TOLERANCE
         return found
 
 
 def simulate_faults(case: Case, hours: Hours) -> dict[str, Any]:
-    """Return `loss`, `nadir`, `rocof`, `qss`, `secure` and, for a case with splits, `overfrequency`."""
+    """Return `loss`, `nadir`, `rocof`, `qss`, `secure`, and any of `overfrequency`, `recovery` and `peak_flow`."""
     return Faults(case).results(hours)
 
 

@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 
 from suc.files.settings import Settings
 from suc.files.values import Amount, AmountOrColumn, Count, Fraction, Hours, Name, Number, Positive, Seconds
+from suc.resources.clusters.governor import Governor
 from suc.resources.kind import Hourly, Kind, with_columns
 from suc.resources.offer import Offer
 from suc.resources.variable import Variable
@@ -69,6 +70,8 @@ class Cluster(Settings):
     """The most primary response that a unit can hold."""
     pfr_slope: Fraction = 1
     """The share of its headroom that can count as response."""
+    governor: Governor | None = None
+    """Makes its primary response follow the frequency. `null`: it comes on a timer."""
     response: dict[Name, Offer] = Field(default={})
     """Offers of the services in `security.services`. They share the headroom with PFR."""
     co2_g_per_kwh: Amount = 0

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Self
 from pydantic import Field, model_validator
 
 from suc.files.settings import Settings
-from suc.files.values import AmountOrColumn, LossPercent, Name, Positive
+from suc.files.values import Amount, AmountOrColumn, LossPercent, Name, Positive
 from suc.resources.kind import Hourly, Kind, Reference, with_columns
 from suc.resources.variable import Variable
 
@@ -32,6 +32,8 @@ class Corridor(Settings):
     """The line voltage. Without this and the reactance, the corridor is a DC link: it carries energy alone."""
     reactance_ohm: Positive | None = None
     """The reactance of all its circuits together."""
+    fault_limit_mw: Amount | None = None
+    """The limit on its peak flow after a fault, either way, with the swing. Only for an AC corridor."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -39,6 +41,8 @@ class Corridor(Settings):
             raise ValueError(f"to is {self.to}, the same region as from")
         if (self.voltage_kv is None) != (self.reactance_ohm is None):
             raise ValueError("voltage_kv and reactance_ohm go together: give both, or neither for a DC link")
+        if self.fault_limit_mw is not None and self.voltage_kv is None:
+            raise ValueError("fault_limit_mw needs voltage_kv and reactance_ohm: no fault moves a DC link's flow")
         return self
 
     @property
