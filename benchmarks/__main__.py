@@ -6,7 +6,7 @@ from pathlib import Path
 
 from benchmarks.rolling import ROOT, Options
 
-SECTIONS = ("methods", "features", "against_pypsa", "breakdown", "scaling", "year", "fleets", "stations_year")
+SECTIONS = ("methods", "features", "against_pypsa", "breakdown", "scaling", "year", "fleets", "stations_year", "report")
 
 
 def main() -> None:

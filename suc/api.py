@@ -97,6 +97,7 @@ def write_report(
     *,
     baseline: str | Path | None = None,
     force: bool = False,
+    static: bool = False,
 ) -> Path:
     """Write one self-contained HTML page on a run or on several, as `suc report` does, and return its path.
 
@@ -105,8 +106,9 @@ def write_report(
         output: The page to write.
         baseline: The result file to measure the cost of security from.
         force: Overwrite `output`.
+        static: Leave out the explorer, and so every script.
     """
     from suc.report.page import write_report as write
 
-    write(as_paths(paths), Path(output), None if baseline is None else Path(baseline), force)
+    write(as_paths(paths), Path(output), None if baseline is None else Path(baseline), force, static)
     return Path(output)

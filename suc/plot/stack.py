@@ -35,7 +35,7 @@ class _Layer(NamedTuple):
 def dispatch(results: Results, region: str | None = None, *, ax: Axes | None = None) -> Axes:
     """Stack what meets demand, in one region or in all. What takes power besides demand is below zero."""
     results = as_results(results)
-    layers, demand = _layers(results, region)
+    layers, demand = layers_of(results, region)
     ax, clock = style.axes(ax), Clock(results)
     factor, units = style.scale_for(demand, "MW")
     entries: list[tuple[Artist, str]] = []
@@ -64,7 +64,7 @@ def dispatch(results: Results, region: str | None = None, *, ax: Axes | None = N
     return ax
 
 
-def _layers(results: xr.Dataset, region: str | None) -> tuple[list[_Layer], Array]:
+def layers_of(results: xr.Dataset, region: str | None) -> tuple[list[_Layer], Array]:
     """Return the layers that are ever in use, from the axis outwards, and the demand."""
     schedule = Decisions(results)
     case, regions = schedule.case, schedule.labels["region"]

@@ -68,7 +68,7 @@ def duration(results: Results, variable: str, *, ax: Axes | None = None, **label
     results = as_results(results)
     values = _select(results, variable, labels)
     if "technology" not in labels and adds_up(values.attrs.get("units", "")):
-        values = _by_technology(values, case_of(results))
+        values = by_technology(values, case_of(results))
     ax = style.axes(ax)
     factor, units = style.scale_for(values, values.attrs.get("units", ""))
     names = product(*(values[dim].values.tolist() for dim in values.dims[1:]))
@@ -109,7 +109,7 @@ def _station_dim(values: xr.DataArray) -> str | None:
     return next((dim for dim in SECTIONS if dim in values.dims), None)
 
 
-def _by_technology(values: xr.DataArray, case: Case) -> xr.DataArray:
+def by_technology(values: xr.DataArray, case: Case) -> xr.DataArray:
     dim = _station_dim(values)
     if dim is None or not has_technologies(case, SECTIONS[dim]):
         return values

@@ -1,18 +1,20 @@
 """Put the report together."""
 
 from collections.abc import Iterable, Mapping
-from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
 import xarray as xr
-from jinja2 import Environment, StrictUndefined
+from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from suc.audit import verify
 from suc.files.output import atomic, check_output
 from suc.report import contents
+from suc.report.explorer.embed import explorer_context
 from suc.report.figures import comparison_pictures, run_pictures
 from suc.results.dataset import case_of
+from suc.results.explanation import explain
+from suc.results.explanation_tables import explanation_tables, verdict
 from suc.results.runs import open_runs, unfinished_note
 from suc.results.sources import shortened, without_folders
 from suc.results.summary import summarise_runs
@@ -22,15 +24,23 @@ from suc.times import stamp, utc_stamp
 from suc.version import __version__
 
 
-def write_report(paths: Iterable[Path], output: Path, baseline: Path | None = None, force: bool = False) -> None:
+def write_report(
+    paths: Iterable[Path], output: Path, baseline: Path | None = None, force: bool = False, static: bool = False
+) -> None:
     """Write the page on one run, or the page that compares several."""
     opened = open_runs(paths)  # Runs of one name are known by their paths.
     runs = {shortened(name, opened): results for name, results in opened.items()}
     summaries = summarise_runs(runs, baseline)
     check_output(output, force)
-    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
-    template = environment.from_string((files("suc.report") / "page.html").read_text(encoding="utf-8"))
-    page = template.render(_context(runs, summaries))
+    environment = Environment(
+        loader=PackageLoader("suc.report", ""),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    explorer = None if static else explorer_context(runs)
+    page = environment.get_template("page.html").render(_context(runs, summaries), explorer=explorer)
     with atomic(output) as scratch:
         scratch.write_text(page, encoding="utf-8", errors="replace")
 
@@ -73,7 +83,7 @@ def _context(runs: Mapping[str, xr.Dataset], summaries: Mapping[str, Any]) -> di
 
 
 def _run(name: str, results: xr.Dataset, summary: Mapping[str, Any]) -> dict[str, Any]:
-    audit = verify(results)
+    audit, explanation = verify(results), explain(results)
     return {
         "name": name,
         "unfinished": unfinished_note(audit.hours, audit.planned_hours),
@@ -82,6 +92,9 @@ def _run(name: str, results: xr.Dataset, summary: Mapping[str, Any]) -> dict[str
         "verdict": audit.headline,
         "breaches": contents.breach_table("Breaches", audit.breaches),
         "findings": contents.breach_table("Findings: limits that the run did not ask to keep", audit.findings),
+        "why": verdict(explanation),
+        "why_tables": explanation_tables(explanation),
+        "why_notes": explanation["notes"],
         "worst_hours": contents.worst_hours(results),
         "prices": list(price_tables(summary, every_cluster=True)),
     }

@@ -34,6 +34,8 @@ class Standing(NamedTuple):
     limit: Limit
     value: Array
     """The simulated value in the worst region."""
+    margin: Array
+    """The share of the limit that is left."""
     region: Indices
     """That region's position, or -1 for a value of the whole island."""
     states: dict[str, Mask]
@@ -99,9 +101,10 @@ def standings(results: xr.Dataset) -> Iterator[Standing]:
         if requirement in asked and recorded.any():
             at = asked.index(requirement)
             binds, cost = results["binding"].values[:, at] > 0, results["limit_cost"].values[:, at]
-        broken = excess > TOLERANCE * max(1, limit.bound or 0)
-        near = (excess >= -NEAR * (limit.bound or 0)) & (value > 0) & ~broken & ~recorded & (requirement in asked)
-        yield Standing(requirement, limit, value, region, {"binds": binds, "near": near, "broken": broken}, cost)
+        margin, broken = -excess / (limit.bound or 1), excess > TOLERANCE * max(1, limit.bound or 0)
+        near = (margin <= NEAR) & (value > 0) & ~broken & ~recorded & (requirement in asked)
+        states = {"binds": binds, "near": near, "broken": broken}
+        yield Standing(requirement, limit, value, margin, region, states, cost)
 
 
 def _measures(results: xr.Dataset, case: Case) -> Iterator[tuple[Requirement, Limit, Array, Indices, Array]]:

@@ -33,7 +33,7 @@ def test_a_run_s_page_stands_alone_keeps_names_as_text_and_tells_the_worst(cli, 
     results = example(rename={"north": SCRIPT, "south": "=1+1", "gas": "{{ 6 * 7 }}", "trip": '"><b>', "tie": "海峡"})
     results["emissions"].values[1, 0] += 4
     write_results(results.assign_attrs(planned_hours=24), tmp_path / "run.nc")
-    assert cli("report", tmp_path / "run.nc", "-o", tmp_path / "run.html").status == 0
+    assert cli("report", tmp_path / "run.nc", "-o", tmp_path / "run.html", "--static").status == 0
     page = Page(tmp_path / "run.html")
     assert all(address.startswith(("data:", "#")) for address in page.addresses)
     assert "script" not in page.tags
@@ -58,7 +58,7 @@ def test_a_sweep_s_page_compares_its_runs(cli, tmp_path):
         results = example({"security.model": model})
         attributes = {"run": name, "baseline": "free", "varied": json.dumps({"security.model": model})}
         write_results(results.assign(cost=results["cost"] * scale).assign_attrs(attributes), tmp_path / f"{model}.nc")
-    assert cli("report", tmp_path, "-o", tmp_path / "sweep.html").status == 0
+    assert cli("report", tmp_path, "-o", tmp_path / "sweep.html", "--static").status == 0
     page = Page(tmp_path / "sweep.html")
     assert "script" not in page.tags
     assert {"91,370", "274,110 GBP", "passes 1 of 2 runs.", "Where each run departs from free"} <= set(page.text)
