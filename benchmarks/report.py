@@ -32,9 +32,7 @@ def measure(result: Path) -> None:
             began = process_time()
             page = suc.write_report(result, Path(folder) / "page.html", force=True, static=static)
             seconds, size = process_time() - began, page.stat().st_size / 1e6
-            print(
-                f"{'Static' if static else 'With the explorer'}: {size:.1f} MB, and {seconds:.1f} s to write."
-            )
+            print(f"{'Static' if static else 'With the explorer'}: {size:.1f} MB, and {seconds:.1f} s to write.")
         if not (CHROMIUM and DRIVER):
             print("Chromium and its driver are not installed, so the page is not loaded.")
             return

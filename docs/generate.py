@@ -109,7 +109,7 @@ print(results["inertia"].sel(region="england").to_pandas())
 | `region`, {dims}, `contingency` | The case's, in order |
 | `service` | `pfr`, then the names in `security.services` |
 | `provider` | The clusters, the renewables that offer response or reserve, the storage and the smart loads |
-| `limit` | Each limit that the case asks to keep, as `CONTINGENCY.nadir` and so on, and `min_inertia` |
+| `limit` | Each limit that the case asks to keep, such as `CONTINGENCY.nadir`, `min_inertia` or `rule.NAME` |
 | `pricing` | `fixed` and `relaxed`: the commitment held as scheduled, or allowed to be fractional |
 
 ## Variables

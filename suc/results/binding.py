@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from suc.case.schema import Case
-from suc.frequency.events import events_of, limits_on
+from suc.frequency.events import events_of, flow_limits_on, limits_on
 from suc.resources.variable import Variable
 
 BINDING = {
@@ -23,10 +23,12 @@ class Requirement(NamedTuple):
 
     contingency: str | None
     limit: str
+    entry: str | None = None
+    """The corridor or the rule that it is for."""
 
     @property
     def label(self) -> str:
-        return self.limit if self.contingency is None else f"{self.contingency}.{self.limit}"
+        return ".".join(part for part in self if part is not None)
 
 
 LEAST_INERTIA = Requirement(None, "min_inertia")
@@ -34,10 +36,12 @@ LEAST_INERTIA = Requirement(None, "min_inertia")
 
 def requirements_of(case: Case) -> list[Requirement]:
     """Return the limits that the case asks the planner to keep, in the order of the dimension `limit`."""
-    after_faults = (
-        Requirement(event.contingency, "overfrequency" if name == "nadir" and event.surplus else name)
-        for event in (events_of(case) if case.secured else ())
-        for name in limits_on(case, event)
-    )
-    floor = case.security.min_inertia_mws and case.security.model != "none"
-    return [*dict.fromkeys(after_faults), *([LEAST_INERTIA] if floor else [])]
+    asked, corridors = [], list(case.corridors)
+    for event in events_of(case) if case.secured else ():
+        for name in limits_on(case, event):
+            asked.append(Requirement(event.contingency, "overfrequency" if name == "nadir" and event.surplus else name))
+        for corridor in flow_limits_on(case, event) if case.security.model == "regional" else ():
+            asked.append(Requirement(event.contingency, "peak_flow", corridors[corridor]))
+    if case.security.min_inertia_mws and case.security.model != "none":
+        asked.append(LEAST_INERTIA)
+    return [*dict.fromkeys(asked), *(Requirement(None, "rule", name) for name in case.rules)]

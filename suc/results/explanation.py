@@ -81,7 +81,7 @@ def notes(results: xr.Dataset) -> list[str]:
     """Return what a reader must know to read an explanation rightly."""
     recorded = recorded_hours(results)
     if not requirements_of(case_of(results)):
-        return ["The run was asked to keep no limit on frequency or inertia, so none binds."]
+        return ["The run was asked to keep no limit of `security` and no rule, so none binds."]
     lacking = (
         f"What binds is not recorded for {counted(int((~recorded).sum()), 'hour')}, so no cost or unit is given for "
         f"them. A limit is called near if the simulation comes within {NEAR:.0%} of it. `suc run` makes the record."
@@ -108,7 +108,7 @@ def standings(results: xr.Dataset) -> Iterator[Standing]:
 
 
 def _measures(results: xr.Dataset, case: Case) -> Iterator[tuple[Requirement, Limit, Array, Indices, Array]]:
-    """Yield each limit with its worst value, the region of that, and the excess over the limit."""
+    """Yield each limit with its worst value, the region of that, and the excess. A rule's value is its shortfall."""
     nowhere = np.full(results.sizes["time"], -1)
     for position, contingency in enumerate(case.security.contingencies):
         for name, limit in limits_of(case).items():
@@ -117,6 +117,13 @@ def _measures(results: xr.Dataset, case: Case) -> Iterator[tuple[Requirement, Li
                 region = values.argmax(axis=1) if "region" in results[name].dims else nowhere
                 worst = values.max(axis=1)
                 yield Requirement(contingency, name), limit, worst, region, worst - limit.bound
+        for at, (name, corridor) in enumerate(case.corridors.items()):
+            if (most := corridor.fault_limit_mw) is not None:
+                peak, limit = results["peak_flow"].values[:, position, at], Limit(f"Peak flow on {name}", "MW", most)
+                yield Requirement(contingency, "peak_flow", name), limit, peak, nowhere, peak - most
+    for at, name in enumerate(case.rules if "rule_shortfall" in results else ()):
+        missed = results["rule_shortfall"].values[:, at]
+        yield Requirement(None, "rule", name), Limit(f"Rule {name}", "", None), missed, nowhere, missed
     if least := case.security.min_inertia_mws:
         total = results["inertia"].values.sum(axis=1)
         yield LEAST_INERTIA, Limit("Least inertia", "MW·s", least), total, nowhere, least - total

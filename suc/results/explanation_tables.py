@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from suc.results.binding import Requirement
 from suc.results.tables import Table
 from suc.results.wording import figure, fixed
 
@@ -28,16 +29,14 @@ def reason(contingency: str | None, label: str) -> str:
 def explanation_tables(explanation: Explanation) -> list[Table]:
     """Return the limits, and then the clusters. A table with no rows is left out."""
     one_hour, clusters = explanation["hours"] == 1, explanation["clusters"]
-    reasons = {
-        (one["contingency"], one["limit"]): reason(one["contingency"], one["label"]) for one in explanation["limits"]
-    }
+    reasons = {_key(one): reason(one["contingency"], one["label"]) for one in explanation["limits"]}
     limits = Table(
         "Limits",
         ["Limit", "Region", "State", "Hours", "Worst", "Bound", f"Saving if lifted alone ({explanation['currency']})"],
         [
             [
-                *(reasons[one["contingency"], one["limit"]], one["region"] or "all", one["state"], f"{one['hours']:,}"),
-                *(f"{figure(one[key], 3)} {one['units']}" for key in ("worst", "bound")),
+                *(reasons[_key(one)], one["region"] or "all", one["state"], f"{one['hours']:,}"),
+                *_extent(one),
                 "" if one["cost"] is None else fixed(one["cost"]),
             ]
             for one in explanation["limits"]
@@ -50,7 +49,7 @@ def explanation_tables(explanation: Explanation) -> list[Table]:
         ["Cluster", "Region", "Runs for", "Hours", *amounts],
         [
             [
-                *(one["cluster"], one["region"], reasons.get((one["contingency"], one["limit"]), TOGETHER)),
+                *(one["cluster"], one["region"], reasons.get(_key(one), TOGETHER)),
                 *(fixed(one[key]) for key in ("hours", "unit_hours", "generation_mwh")),
             ]
             for one in clusters[:_MOST_CLUSTERS]
@@ -59,6 +58,16 @@ def explanation_tables(explanation: Explanation) -> list[Table]:
     if explanation["cost"] is None:
         limits = _without(limits, limits.header[-1])
     return [_without(table, "Hours") if one_hour else table for table in (limits, units) if table.rows]
+
+
+def _key(entry: Mapping[str, Any]) -> tuple[str | None, ...]:
+    return tuple(entry[name] for name in Requirement._fields)
+
+
+def _extent(limit: Mapping[str, Any]) -> list[str]:
+    if limit["bound"] is None:
+        return [f"missed by {figure(limit['worst'], 3)}" if limit["state"] == "broken" else "", ""]
+    return [f"{figure(limit[key], 3)} {limit['units']}" for key in ("worst", "bound")]
 
 
 def _without(table: Table, column: str) -> Table:

@@ -21,7 +21,7 @@ from suc.rolling.state import State
 from suc.solve.highs import Lp, SolverFault
 from suc.solve.matrix import Inputs, Matrix
 
-_LIFT_MW = 1e6
+_LIFT = 1e8
 """A limit is lifted by granting it this much shortfall."""
 _NOISE = 1e-4
 
@@ -29,7 +29,7 @@ _NOISE = 1e-4
 class _Dispatch(NamedTuple):
     cost: float
     penalty: float
-    """For the loss that the limits still in force leave unsecured."""
+    """For the shortfall on the limits that are still in force."""
     online: Array
     generation: Array
     columns: Array
@@ -59,12 +59,11 @@ class BindingFinder:
         online = matrix.column_of[matrix.slots["online"]]
         self._free, self._online = online >= 0, online[online >= 0]
 
-        owners = [Requirement(limits.events[one.event].contingency, limits.name_of(one)) for one in limits.families]
-        slacks = matrix.column_of[np.concatenate([matrix.slots["shortfall"], matrix.slots["inertia_shortfall"]])]
+        owners = _slack_owners(case, limits)
+        slacks = matrix.column_of[np.concatenate([matrix.slots[name] for name in owners])]
         self._slacks: Indices = slacks[slacks >= 0]
-        self._owns: Mask = np.array(
-            [[owner == one for owner in (*owners, LEAST_INERTIA)] for one in requirements_of(case)]
-        )[:, slacks >= 0]
+        owns = [[owner == one for group in owners.values() for owner in group] for one in requirements_of(case)]
+        self._owns: Mask = np.array(owns)[:, slacks >= 0]
         """By limit and slack."""
 
     def restart(self) -> None:
@@ -161,7 +160,7 @@ class BindingFinder:
 
     def _dispatch(self, lifted: Mask, lower: Array, upper: Array) -> _Dispatch:
         matrix, instance, slacks = self._matrix, self._instance, self._slacks
-        least = np.where(lifted, _LIFT_MW, instance.lower[slacks])
+        least = np.where(lifted, _LIFT, instance.lower[slacks])
         self._lp.bound(
             np.concatenate([self._online, slacks]),
             np.concatenate([lower, least]),
@@ -181,6 +180,20 @@ class BindingFinder:
         """Return the limits that have a shadow price in the last dispatch. Lifting any other alone saves nothing."""
         price = self._price - self._lp.duals()[1][self._slacks]
         return self._owns @ (((price > _NOISE) | (last.columns[self._slacks] > _NOISE)) & ~lifted)
+
+
+def _slack_owners(case: Case, limits: Limits) -> dict[str, list[Requirement]]:
+    """Return the limit that each element of the model's priced slacks relaxes, by the slack's name."""
+    corridors = dict[int | None, str](enumerate(case.corridors))
+    owners = {
+        "shortfall": [
+            Requirement(limits.events[one.event].contingency, limits.name_of(one), corridors.get(one.corridor))
+            for one in limits.families
+        ],
+        "inertia_shortfall": [LEAST_INERTIA],
+        "rule_shortfall": [Requirement(None, "rule", name) for name in case.rules],
+    }
+    return {name: group for name, group in owners.items() if group}
 
 
 def _is_cheaper(one: _Dispatch, other: _Dispatch) -> bool:

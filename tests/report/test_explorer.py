@@ -84,7 +84,7 @@ def test_a_reader_zooms_picks_an_hour_and_finds_its_recorded_nadir(browser, tmp_
     assert any(text.startswith(MARKUP) for text in browser.texts("[data-title=Dispatch] .legend button"))
     assert MARKUP in browser.texts(".recorded th") and not browser.texts("#explorer img")
     browser.press("Whole run")
-    browser.choose("[data-title=Margins] select", "Nadir, in the worst region")
+    browser.choose("[data-title=Margins] select", "Nadir, by fault")
     drawn = browser.drawn("[data-title=Margins]")[0]["lines"][0]["y"][:-1]
     assert drawn == pytest.approx(results["nadir"].values[:, 0].reshape(len(drawn), -1).max(axis=1), 1e-3)
 

@@ -92,6 +92,31 @@ def test_a_condenser_runs_for_the_least_inertia():
     assert found["cost"] == pytest.approx(140) == saved_by(case, results, "security.min_inertia_mws")
 
 
+def test_a_rule_binds_in_a_run_with_no_fault(cli, tmp_path):
+    rules = {
+        "two_on": {"terms": {"units_online.gas": 1}, "at_least": 2},
+        "idle": {"terms": {"inertia.a": 1}, "at_least": 400},
+    }
+    case = windy({}, rules=rules)
+    results = audited(case, output=tmp_path / "run.nc")
+    (limit,) = suc.explain(results)["limits"]
+    assert limit["entry"] == "two_on" and saved_by(case, results, "rules.two_on") == pytest.approx(500)
+    assert limit["cost"] == pytest.approx(1.2 * 500)  # Divisible units would fall to 0.8, for the other rule.
+    assert cli("explain", tmp_path / "run.nc").out.count("Rule two_on") == 2
+
+
+def test_a_limit_on_peak_flow_holds_back_cheap_imports():
+    clusters = {"cheap": unit(rated_mw=900, marginal_cost=10), "dear": unit(region="b", rated_mw=900, marginal_cost=50)}
+    clusters = {name: one | {"must_run": True, "inertia_s": 5, "pfr_max_mw": 90} for name, one in clusters.items()}
+    security = loss_of(0, qss_limit_hz=0.5) | {"contingencies": {"far": {"region": "b", "loss_mw": 40}}}
+    corridors = {"ab": {"from": "a", "to": "b", "fault_limit_mw": 200, **AC}}
+    case = make_case({"a": [300], "b": [400]}, clusters, corridors=corridors, security=security)
+    results = audited(case)
+    (limit,) = suc.explain(results)["limits"]
+    assert (limit["contingency"], limit["limit"], limit["entry"]) == ("far", "peak_flow", "ab")
+    assert limit["cost"] == pytest.approx(saved_by(case, results, "corridors.ab.fault_limit_mw"))
+
+
 def test_a_unit_s_own_trip_moves_output_to_a_dearer_one():
     """Only 60 MW can be lost, so 40 MW go from the cheap unit at 10 to the dear one at 50."""
     clusters = {

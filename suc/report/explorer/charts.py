@@ -119,14 +119,15 @@ def _prices(results: xr.Dataset, case: Case) -> Iterator[View]:
 def _margins(standings: list[Standing]) -> Iterator[View]:
     kinds: dict[str, list[Standing]] = {}
     for standing in standings:
-        kinds.setdefault(standing.limit.label, []).append(standing)
+        if standing.limit.bound is not None:
+            kinds.setdefault(standing.limit.label, []).append(standing)
     left = {label: 100 * np.min([one.margin for one in group], axis=0) for label, group in kinds.items()}
     yield _view("Left of each limit, after the worst fault", "%", left, worst="min", bound=0, floor=-100)
     for label, group in kinds.items():
         if group[0].requirement.contingency is not None:
             series = {str(one.requirement.contingency): one.value for one in group}
             limit = group[0].limit
-            yield _view(f"{label}, in the worst region", limit.units, series, worst="max", bound=limit.bound)
+            yield _view(f"{label}, by fault", limit.units, series, worst="max", bound=limit.bound)
 
 
 def _costs(results: xr.Dataset, case: Case, standings: list[Standing]) -> Iterator[View]:
