@@ -21,6 +21,7 @@ bench: .venv/installed-bench
 
 studies: .venv/installed
 	$(BIN)/python results/make.py
+	$(BIN)/python results/operator_rules.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -6,7 +6,18 @@ from pathlib import Path
 
 from benchmarks.rolling import ROOT, Options
 
-SECTIONS = ("methods", "features", "against_pypsa", "breakdown", "scaling", "year", "fleets", "stations_year", "report")
+SECTIONS = (
+    "methods",
+    "features",
+    "against_pypsa",
+    "breakdown",
+    "scaling",
+    "year",
+    "closed_loop",
+    "fleets",
+    "stations_year",
+    "report",
+)
 
 
 def main() -> None:

@@ -46,7 +46,7 @@ def write_tables(finished: Finished, folder: Path) -> list[Path]:
     ]
     heading = "# Tables\n\nWritten by `make studies`. Every run here has passed the audit of `suc verify`.\n"
     folder.mkdir(parents=True, exist_ok=True)
-    page = "\n".join([heading, *(_markdown(table) for table in tables if table.rows)])
+    page = "\n".join([heading, *(markdown(table) for table in tables if table.rows)])
     page = page.replace("Cost of security", "Cost above the baseline")  # Most of the baselines here are secured too.
     (folder / "tables.md").write_text(page, encoding="utf-8", newline="\n")
     rows = [{"study": study, **summary} for study, runs in summaries.items() for summary in runs.values()]
@@ -55,7 +55,7 @@ def write_tables(finished: Finished, folder: Path) -> list[Path]:
     return [folder / "tables.md", folder / "runs.csv"]
 
 
-def _markdown(table: Table) -> str:
+def markdown(table: Table) -> str:
     lines = [f"| {' | '.join(cell.replace('  ', '&emsp;') for cell in row)} |" for row in (table.header, *table.rows)]
     return "\n".join([f"## {table.title}\n", lines[0], "|---" * len(table.header) + "|", *lines[1:], ""])
 

@@ -134,7 +134,7 @@ class Boundary:
         for improve in _CLOSED_LOOP_SURVEYS if self.island.closed_loop else _SURVEYS:
             evidence = Evidence(*map(np.vstack, zip(evidence, self._survey(family, random), strict=True)))
             family = replace(family, sheet=Sheet.of(improve(family.rows, evidence, form)))
-        return _less(family, _FACET_MARGIN)
+        return _less(family, _MARGIN[0] if self.island.closed_loop else _FACET_MARGIN)
 
     def _without_repeats(self, family: Family, random: np.random.Generator) -> Family:
         """Drop facets that only repeat the other rows, if simulation shows that this admits no unsafe point.

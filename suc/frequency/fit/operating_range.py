@@ -38,6 +38,8 @@ class OperatingRange:
     """What the minimum-inertia rule demands of the island, if the fleet can give it."""
     gains: Array | None
     """The terms of `_least_gains`, by term, service and region. `None` in a case with no governor."""
+    curved: list[bool]
+    """By service, whether it has a curve."""
 
 
 def operating_range_of(case: Case, profiles: Profiles, event: Event) -> OperatingRange:
@@ -52,8 +54,12 @@ def operating_range_of(case: Case, profiles: Profiles, event: Event) -> Operatin
     inertia, response = map(list, zip(*curves, strict=True))
     least = (case.security.min_inertia_mws or 0) if len(event.regions) == len(names) else 0
     least = least if least <= sum(curve[-1] for curve in inertia) else 0
+    curved = [False, *(one.curve is not None for one in case.security.services.values())]
+    curved += [False] * (len(response[0]) - len(curved))
     gains = _least_gains(case, event, [curve[-1] + lost * event.loses_response for curve in inertia])
-    return OperatingRange(inertia, response, damping, loss, lost, event.regions.index(event.region), least, gains)
+    return OperatingRange(
+        inertia, response, damping, loss, lost, event.regions.index(event.region), least, gains, curved
+    )
 
 
 def _least_gains(case: Case, event: Event, all_inertia: list[float]) -> Array | None:
@@ -148,11 +154,12 @@ def draw_rays(
 ) -> Rays:
     """Draw rays that start from `floor`, and from `inertia_per_mw` of the loss where it happens.
 
-    Schedules sit at the extremes, so a good part of the draws hold all of a service or none of it.
+    Schedules sit at the extremes, so a good part of the draws hold all of a service or none of it. A service with a
+    curve is there to be fast, so most draws hold all of it.
     """
     regions, services = len(reach.inertia), len(reach.response[0])
 
-    def share(*shape: int, below: float = 0.15, above: float = 0.15) -> Array:
+    def share(*shape: int, below: float = 0.15, above: Array | float = 0.15) -> Array:
         return np.clip(random.uniform(-below, 1 + above, (count, *shape)), 0, 1)
 
     loss = np.zeros((count, regions))
@@ -164,4 +171,5 @@ def draw_rays(
     start = np.minimum(start, [curve[-1] for curve in reach.inertia])
     damping = reach.damping[0] + np.clip(share(1) + share(regions) / 2 - 0.25, 0, 1) * np.ptp(reach.damping, axis=0)
     delay = random.uniform(0, _STAGGER, (count, regions))
-    return Rays(reach, start, delay, share(services, regions, below=0.25, above=0.75), damping, loss)
+    use = share(services, regions, below=0.25, above=np.where(reach.curved, 3, 0.75)[:, None])
+    return Rays(reach, start, delay, use, damping, loss)
