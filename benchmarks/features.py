@@ -17,5 +17,5 @@ def main(options: Options) -> None:
     source = Path(find_spec("dispatches_data.packages.rts_gmlc").origin).parent
     with TemporaryDirectory() as folder:
         import_rts_gmlc(source).write(Path(folder), source)
-        rows.append(compare("RTS-GMLC", list(roll_days(load_case(folder), 6)), options))
+        rows.append(compare("RTS-GMLC", list(roll_days(load_case(folder, {"outage_seed": None}), 6)), options))
     print_table(HEADER, rows, "An hour of larger cases")

@@ -11,7 +11,7 @@ from suc.version import __version__
 
 if TYPE_CHECKING:
     from suc import plot
-    from suc.api import check, export, fit, init_case, write_report
+    from suc.api import check, export, fit, init_case, risk, write_report
     from suc.audit import verify
     from suc.case.load import load_case
     from suc.execution.run import run
@@ -45,6 +45,7 @@ __all__ = [
     "open_sweep",
     "plot",
     "respond",
+    "risk",
     "run",
     "separate",
     "summarise",
@@ -67,6 +68,7 @@ _HOMES = {
     "open_results": "suc.results.dataset",
     "open_sweep": "suc.execution.sweeps.collect",
     "respond": "suc.frequency.respond",
+    "risk": "suc.api",
     "run": "suc.execution.run",
     "separate": "suc.studies.separation.run",
     "summarise": "suc.results.summary",

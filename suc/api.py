@@ -78,6 +78,18 @@ def fit(
     return {"limits": plain(describe_limits(case, load_profiles(case), points))}
 
 
+def risk(paths: str | Path | Iterable[str | Path]) -> list[dict[str, Any]]:
+    """Return means and 95% confidence intervals for each set of runs that differ only in their seeds and weather.
+
+    Args:
+        paths: A sweep's folder, or several result files.
+    """
+    from suc.results.risk import risks
+    from suc.results.runs import open_runs
+
+    return risks(open_runs(as_paths(paths)))
+
+
 def export(results: "Results", output: str | Path, *, force: bool = False) -> list[Path]:
     """Write a result as tidy CSV files and an Excel workbook, as `suc export` does, and return the files.
 

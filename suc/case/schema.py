@@ -181,6 +181,8 @@ class Case(_Resources):
     """`transport` routes flows freely within their limits. With `kirchhoff`, AC corridors share them by reactance."""
     carbon_price: AmountOrColumn = 0
     """Per tonne of CO2, on top of the marginal costs: a number or a series column."""
+    outage_seed: Annotated[int, Field(ge=0, lt=2**63)] | None = 0
+    """Seeds the forced outages. With `null`, no unit fails."""
     prices: bool = False
     """Record hourly regional prices for energy, inertia and response. They change no decision."""
     penalties: Penalties = Penalties()

@@ -3,6 +3,7 @@
 from suc.arrays import Array, Indices
 from suc.case.schema import Case
 from suc.model.tripped_unit import surely_reached
+from suc.resources.clusters.outages import DRAWS
 from suc.resources.formulation import formulations
 from suc.series.profiles import Profiles
 
@@ -13,7 +14,7 @@ def node_inputs(
     """Return them by name, with one row for each of some hours. A forecast's `demand` and `renewable` come first."""
     series = profiles.at(hours)
     series |= {name: values for name, values in (("demand", demand), ("renewable", renewable)) if values is not None}
-    inputs = dict(series)
+    inputs = {name: values for name, values in series.items() if name not in DRAWS}
     for kind in formulations(case).values():
         inputs |= kind.node_inputs(series)
     embedded = (-series["demand"]).clip(0)

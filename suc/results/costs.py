@@ -22,7 +22,7 @@ def running_costs(schedule: Decisions) -> Array:
     energy = generation * schedule.setting("clusters", "marginal_cost")
     for at, cluster in enumerate(schedule.case.clusters.values()):
         if cluster.start_cost_after_h:
-            starting[:, at] = _start_costs(cluster, online[:, at], started[:, at])
+            starting[:, at] = _start_costs(cluster, online[:, at], started[:, at], schedule["units_tripped"][:, at])
         if cluster.marginal_cost_above_mw:
             energy[:, at] = _curve_costs(cluster, online[:, at], generation[:, at])
     no_load = online * schedule.setting("clusters", "no_load_cost")
@@ -36,13 +36,18 @@ def _curve_costs(cluster: Cluster, online: Array, generation: Array) -> Array:
     return np.diff(filled, append=generation[:, None]) @ prices
 
 
-def _start_costs(cluster: Cluster, online: Array, started: Array) -> Array:
-    """Follow each unit that is off. A start takes the cheapest that can run, and of those the longest off."""
+def _start_costs(cluster: Cluster, online: Array, started: Array, tripped: Array) -> Array:
+    """Follow each unit that is off. A start takes the cheapest that can run, and of those the longest off.
+
+    A unit that fails comes back cold.
+    """
     edges, prices = np.array([(0, cluster.start_cost), *sorted(cluster.start_cost_after_h.items())]).T
-    online, started = (np.nan_to_num(one).clip(0, cluster.units).astype(int) for one in (online, started))
+    counts = (online, started, tripped)
+    online, started, tripped = (np.nan_to_num(one).clip(0, cluster.units).astype(int) for one in counts)
     before = max(online[0] - started[0], 0) if cluster.initial_online is None else cluster.initial_online
     off_h, costs = np.full(cluster.units - before, cluster.initial_down_h or np.inf), np.zeros(len(online))
     for hour, (now, starts) in enumerate(zip(online, started, strict=True)):
+        off_h, before = np.append(off_h, np.full(tripped[hour], np.inf)), before - tripped[hour]
         if starts:
             price = prices[np.searchsorted(edges, off_h, side="right") - 1]
             taken = np.lexsort((-off_h, price, off_h < cluster.down_window_h))[:starts]

@@ -15,6 +15,7 @@ from suc.resources.variable import adds_up
 from suc.results.dataset import Results, as_results, case_of, variables_of
 from suc.results.earnings import earnings
 from suc.results.plans import gap_meaning, plan_of
+from suc.results.risk import loss_of_load_hours, risks
 from suc.results.runs import baseline_of, json_attribute, name_of, number_attribute, planned_hours
 from suc.results.sources import shortened
 from suc.results.technologies import technology_totals
@@ -48,6 +49,7 @@ def summarise(results: Results, baseline: Results | None = None) -> dict[str, An
         **_security_costs(results, costs, baseline),
         **_volumes(results, case, slice(None)),
         "worst_qss_hz": _worst(results["qss"].values),
+        "loss_of_load_hours": loss_of_load_hours(results),
         "secure_hours": int(results["secure"].sum()),
         **_origin(results, case),
         "run_time_s": number_attribute(results, "run_time_s"),
@@ -78,6 +80,9 @@ def summarise_runs(runs: Mapping[str, xr.Dataset], baseline: Results | None = No
             )
             base = None
         summaries[name] = {**summarise(results, base), "name": name}
+    for risk in risks(runs):
+        for name in risk["runs"]:
+            summaries[name]["risk"] = risk
     return summaries
 
 

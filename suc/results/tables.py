@@ -42,6 +42,7 @@ _LINES = (
     _Line("Curtailment (% of available)", "curtailment_pct", 1),
     _Line("Carbon intensity (g/kWh)", "carbon_intensity_g_per_kwh", 1),
     _Line("Load shed (MWh)", "load_shed_mwh", 1),
+    _Line("Loss-of-load hours", "loss_of_load_hours"),
     _Line("Over-generation (MWh)", "overgeneration_mwh", 1),
     _Line("Stores end emptier by (MWh)", "storage_drawdown_mwh", 1),
     _Line("Worst nadir (Hz)", "worst_nadir_hz", 3),
@@ -53,6 +54,14 @@ _LINES = (
     _Line("Hours within the gap", "hours_within_gap"),
     _Line("Run time (s)", "run_time_s", 1),
 )
+_RISKS = (
+    ("loss_of_load_hours", "Loss-of-load hours", 2),
+    ("load_shed_mwh", "Energy not served (MWh)", 1),
+    ("insecure_hours", "Insecure hours", 2),
+    ("cost", "Operating cost ({currency})", 0),
+    ("total_cost", "Total cost ({currency})", 0),
+)
+_DRAWS = {"outage_seeds": "outage seed", "weather_years": "weather year", "forecast_seeds": "forecast seed"}
 _ACCOUNT = {
     "energy_revenue": "Energy",
     "inertia_revenue": "Inertia",
@@ -65,9 +74,23 @@ _ACCOUNT = {
 
 
 def comparisons(summaries: Mapping[str, Summary]) -> list[Table]:
-    """Return the figures of runs side by side, a few to a table. A row that applies to none of them is left out."""
+    """Return the figures of runs side by side, a few to a table, and their risk. Empty rows are left out."""
     runs = list(summaries.items())
-    return [_comparison(dict(runs[first : first + _RUNS_ACROSS])) for first in range(0, len(runs), _RUNS_ACROSS)]
+    tables = [_comparison(dict(runs[first : first + _RUNS_ACROSS])) for first in range(0, len(runs), _RUNS_ACROSS)]
+    risks = [run["risk"] for name, run in runs if "risk" in run and run["risk"]["runs"][0] == name]
+    return [*tables, *map(_risk_table, risks)]
+
+
+def _risk_table(risk: Summary) -> Table:
+    rows = [
+        [label.format(**risk), *(fixed(risk[key][part], decimals) for part in ("mean", "low", "high", "worst"))]
+        for key, label, decimals in _RISKS
+    ]
+    draws = " and ".join(counted(count, _DRAWS[name]) for name, count in risk["draws"].items())
+    title = (
+        f"Risk in {counted(risk['hours'], 'hour')}, over {draws} ({len(risk['runs']):,} runs like {risk['runs'][0]})"
+    )
+    return Table(title, ["", "Mean", "95% from", "to", "Worst run"], rows)
 
 
 def _comparison(summaries: Mapping[str, Summary]) -> Table:
@@ -117,6 +140,8 @@ def notes(summaries: Mapping[str, Summary]) -> list[str]:
         lines.append(
             "The costs put no value on stored energy: stores that end emptier lower them, and fuller raise them."
         )
+    if any("risk" in run and not run["risk"]["loss_of_load_hours"]["worst"] for run in summaries.values()):
+        lines.append("Where no run lost load, the interval of zero says only that loss of load is too rare to be seen.")
     return lines
 
 

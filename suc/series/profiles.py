@@ -9,6 +9,7 @@ import pandas as pd
 from suc.arrays import Array, Indices
 from suc.case.schema import Case, Series
 from suc.errors import InputError
+from suc.resources.clusters.outages import outage_series
 from suc.resources.kind import Hourly
 from suc.resources.registry import KINDS
 from suc.series.table import read_series
@@ -30,11 +31,18 @@ class Profiles:
 
     @property
     def renewable(self) -> Array:
-        """MW available, by renewable. Only this and demand are forecast: the planner foresees every other series."""
+        """MW available, by renewable. Only this and demand are forecast: the planner foresees all else but failures."""
         return self.series["renewable"]
 
     def at(self, rows: int | slice | Indices) -> dict[str, Array]:
         return {name: values[rows] for name, values in self.series.items()}
+
+    def foreseen(self, rows: Indices) -> "Profiles":
+        """Return some rows as they look from the first: no more units fail, and none that has failed is repaired."""
+        series = self.at(rows)
+        if (failed := series.get("units_failed")) is not None:
+            series["available_units"] = (series["available_units"] + failed - failed[0]).clip(0)
+        return Profiles(self.time[rows], series)
 
     def window(self, hour: int, lookahead_h: int) -> Indices:
         """Return the rows of an hour and of those after it. Past the end, the last day repeats."""
@@ -58,6 +66,7 @@ def load_profiles(case: Case) -> Profiles:
         arrays[name] *= [use.scale for use in group]
     if case.series.demand_range_mw:
         arrays["demand"] = _stretched(arrays["demand"], arrays["demand"], case.series)
+    arrays |= outage_series(case.clusters, case.outage_seed, table.index.to_numpy(), arrays["available_units"])
     return Profiles(pd.DatetimeIndex(table.index).as_unit("ns"), arrays)
 
 

@@ -56,6 +56,14 @@ def test_a_small_system_by_hand(cli, source):
     assert (profiles.renewable.tolist(), profiles.series["available_units"].tolist()) == ([[10], [0]], [[2, 1], [2, 0]])
 
 
+def test_outage_rates_are_averaged_over_a_clusters_units(cli, source):
+    units = pd.read_csv(file := source / "SourceData" / "gen.csv")
+    units.assign(**{"FOR": [0.02, 0.06, 0.01], "MTTR Hr": [30, 50, 20]}).to_csv(file, index=False)
+    cli("import", "rts-gmlc", source, "-o", source / "case")
+    coal = suc.load_case(source / "case").clusters["area_1_coal_steam_100"]
+    assert (coal.forced_outage_pct, coal.repair_h) == (4, 40)
+
+
 @pytest.mark.parametrize(
     ("name", "old", "new", "message"),
     [

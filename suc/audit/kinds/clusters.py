@@ -8,11 +8,12 @@ from suc.arrays import Array
 from suc.audit.response import UP, check_offers, check_room
 from suc.audit.schedule import Breaches, Schedule, delayed
 from suc.audit.share import Share
+from suc.resources.clusters.outages import outage_series, tripped
 from suc.results.costs import running_costs
 
 
 def check(schedule: Schedule) -> Breaches:
-    for rule in (check_inputs, check_output, check_commitment, check_ramps):
+    for rule in (check_inputs, check_outages, check_output, check_commitment, check_ramps):
         yield from rule(schedule)
 
 
@@ -28,10 +29,29 @@ def share(schedule: Schedule) -> Share:
 
 def check_inputs(schedule: Schedule) -> Breaches:
     clusters = schedule.case.clusters.values()
-    yield from schedule.as_given("units_available", [one.available_units or one.units for one in clusters])
+    fixed = [one.available_units or (np.nan if one.forced_outage_pct else one.units) for one in clusters]
+    yield from schedule.as_given("units_available", fixed)
     yield from schedule.as_given("fuel_cost", [one.fuel_cost or 0 for one in clusters])
     yield from schedule.as_given("derating", [one.derating_mw for one in clusters])
     yield from schedule.within_capacity("units_available", schedule.setting("clusters", "units"))
+
+
+def check_outages(schedule: Schedule) -> Breaches:
+    """Forced outages are drawn again from the seed, with the planner's own generator."""
+    if "units_failed" not in schedule.variables:
+        return
+    case, units = schedule.case, schedule.setting("clusters", "units")
+    columns = np.array([bool(one.available_units) for one in case.clusters.values()])
+    in_service = np.where(columns, schedule["units_available"] + schedule["units_failed"], units)
+    drawn = outage_series(case.clusters, case.outage_seed, schedule.time.to_numpy(), in_service)
+    must_run, has_output = (
+        schedule.setting("clusters", "must_run"),
+        np.isfinite(schedule.setting("clusters", "initial_mw")),
+    )
+    initial = np.where(must_run, units * has_output, schedule.setting("clusters", "initial_online", 0))
+    yield from schedule.equal("outage", "units_failed", drawn["units_failed"])
+    yield from schedule.equal("outage", "units_available", drawn["available_units"])
+    yield from schedule.equal("outage", "units_tripped", tripped(delayed(schedule["units_online"], 1, initial), drawn))
 
 
 def check_output(schedule: Schedule) -> Breaches:
@@ -47,14 +67,14 @@ def check_output(schedule: Schedule) -> Breaches:
 
 
 def _changes(schedule: Schedule) -> tuple[Array, Array]:
-    """Return the units that come on and that go off in each hour. A must-run cluster's follow from its count."""
+    """Return the units that come on and that stop without failing. A must-run cluster's follow from its count."""
     online, started = schedule["units_online"], schedule["units_started"]
     must_run = schedule.setting("clusters", "must_run") > 0
     initial = schedule.setting("clusters", "initial_online", np.nan)
     has_output = np.isfinite(schedule.setting("clusters", "initial_mw"))
     initial = np.where(must_run & has_output, schedule.setting("clusters", "units"), initial)
     free_choice = np.maximum(online[0] - started[0], 0)
-    before = delayed(online, 1, np.where(np.isnan(initial), free_choice, initial))
+    before = delayed(online, 1, np.where(np.isnan(initial), free_choice, initial)) - schedule["units_tripped"]
     arrived = np.where(must_run, np.maximum(online - before, 0), started)
     return arrived, before + arrived - online
 
@@ -81,7 +101,8 @@ def check_commitment(schedule: Schedule) -> Breaches:
         initial * ~must_run,
         schedule.setting("clusters", "initial_up_h"),
     )
-    held_on = starts - np.maximum.accumulate(np.maximum(served, starts - available), axis=0)
+    room = np.where(schedule["units_tripped"] > 0, np.minimum(available, online + stopped), available)
+    held_on = starts - np.maximum.accumulate(np.maximum(served, starts - room), axis=0)
 
     stops, rested = _running_totals(
         np.maximum(stopped, 0),
@@ -91,11 +112,13 @@ def check_commitment(schedule: Schedule) -> Breaches:
     )
     held_off, spare = stops - rested, np.maximum(units - online, 0)
 
+    lost = delayed(ordered, start_time) - started
+    excused = (schedule.setting("clusters", "forced_outage_pct") > 0) & (online + stopped >= available)
     excesses = {
         "availability": online - available,
         "must_run": np.where(must_run, np.maximum(available - online, 0) + started + ordered, 0),
         "start_count": -stopped,
-        "start_time": np.abs(started - delayed(ordered, start_time)),
+        "start_time": np.where(excused, -lost, np.abs(lost)),
         "min_up": held_on - online,
         "min_down": held_off - spare,
     }
@@ -113,11 +136,13 @@ def check_ramps(schedule: Schedule) -> Breaches:
     last = np.minimum(most, _given(setting("shutdown_ramp_mw"), np.maximum(least, down)))
     started, stopped = _changes(schedule)
     kept, online_before = online - started, online - started + stopped
-    tripped = np.maximum(delayed(available, 1, setting("units")) - available, 0)
+    failed = schedule["units_tripped"]
+    surviving = np.where(failed > 0, online_before / np.maximum(online_before + failed, 1), 1)
+    withdrawn = np.maximum(delayed(available, 1, setting("units")) - failed - available, 0)
     derated = np.maximum(schedule["derating"] - delayed(schedule["derating"], 1, most - initial_mw), 0) * online
-    before = delayed(generation, 1, initial_mw * online_before[0])
+    before = delayed(generation, 1, initial_mw * (online_before + failed)[0]) * surviving
     most_rise = up * kept + first * started - least * stopped
-    most_fall = down * kept + last * stopped - least * started + (most - last) * tripped + derated
+    most_fall = down * kept + last * stopped - least * started + (most - last) * withdrawn + derated
     highest = generation + schedule.reserved_by("clusters", "up")
     lowest = generation - schedule.reserved_by("clusters", "down")
     yield from schedule.at_most("ramp_up", highest - before, most_rise, "MW", "cluster")
@@ -126,13 +151,13 @@ def check_ramps(schedule: Schedule) -> Breaches:
     # Units in their first or last hour. One that is in both is held to the lower of the two limits.
     first, last = (np.minimum(most, setting(key)) for key in ("startup_ramp_mw", "shutdown_ramp_mw"))
     yield from schedule.at_most("startup_ramp", highest, most * kept + first * started, "MW", "cluster")
-    outages = np.array([bool(one.available_units) for one in schedule.case.clusters.values()])
+    outages = np.array([one.has_outages for one in schedule.case.clusters.values()])
     first, fresh = _given(first, most), delayed(started, 1) * ~outages
-    leaving = np.maximum(stopped - tripped, 0)
+    leaving = np.maximum(stopped - withdrawn, 0)
     both = np.minimum(fresh, leaving) * (setting("min_up_h") <= 1)
     steady = online_before - fresh - leaving + both
     limit = most * steady + first * (fresh - both) + last * (leaving - both) + np.minimum(first, last) * both
-    loaded = delayed(highest, 1, before[0])
+    loaded = np.vstack([before[:1], highest[:-1] * surviving[1:]])
     yield from schedule.at_most("shutdown_ramp", loaded, np.where(leaving > 0, limit, np.nan), "MW", "cluster")
 
 

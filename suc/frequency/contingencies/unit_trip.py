@@ -13,7 +13,7 @@ from suc.resources.clusters.settings import Cluster
 
 def always_on(cluster: Cluster) -> bool:
     """Whether every unit is online in every hour."""
-    return cluster.must_run and cluster.available_units is None
+    return cluster.must_run and not cluster.has_outages
 
 
 def varies(cluster: Cluster) -> bool:

@@ -44,7 +44,7 @@ _ASSUMED = [
 ]
 _LEFT_OUT = [
     "Lines within an area, with their limits and reactance; losses; loop flows among the corridors.",
-    "Reserve products, outage rates, shutdown costs and the real-time series.",
+    "Reserve products, outages of all but thermal units, maintenance, shutdown costs and the real-time series.",
 ]
 
 

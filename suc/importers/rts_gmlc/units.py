@@ -14,7 +14,7 @@ GEN_TEXTS = ["GEN UID", "Bus ID", "Unit Type", "Fuel"]
 GEN_NUMBERS = [
     *("PMax MW", "PMin MW", "Min Up Time Hr", "Min Down Time Hr", "Ramp Rate MW/Min", "Inertia MJ/MW"),
     *("Fuel Price $/MMBTU", "VOM", "Start Heat Warm MBTU", "Non Fuel Start Cost $", "Emissions CO2 Lbs/MMBTU"),
-    *("Storage Roundtrip Efficiency", "HR_avg_0", *_POINTS, *_INCREMENTS),
+    *("Storage Roundtrip Efficiency", "FOR", "MTTR Hr", "HR_avg_0", *_POINTS, *_INCREMENTS),
 ]
 
 _SMALL_MW = 25
@@ -69,6 +69,9 @@ def _cluster(group: pd.DataFrame) -> dict[str, Any]:
         "inertia_s": round((group["Inertia MJ/MW"] * group["PMax MW"]).mean() / rated, 3),
         "co2_g_per_kwh": round((group["Emissions CO2 Lbs/MMBTU"] * heat_full).mean() * _GRAMS_PER_POUND / rated / 1000),
     }
+    if (failing := group[group["FOR"] > 0]).size:
+        repair_h = max(1.0, round(failing["MTTR Hr"].mean(), 1))
+        cluster |= {"forced_outage_pct": round(100 * group["FOR"].mean(), 3), "repair_h": repair_h}
     if kind == "NUCLEAR":
         return cluster | {"must_run": True}
     return cluster | {

@@ -83,7 +83,7 @@ def add_commitment(model: Model, case: Case, tree: Tree) -> None:
 
     @model.Constraint(model.nodes, model.linked)
     def start_is_online(model: Model, node: int, name: str) -> Relation:
-        needed = clusters[name].available_units and not clusters[name].must_run
+        needed = clusters[name].has_outages and not clusters[name].must_run
         return model.online[node, name] >= model.started[node, name] if needed else SKIP
 
     @model.Constraint(model.nodes, model.linked)

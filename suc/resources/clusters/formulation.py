@@ -12,9 +12,18 @@ from suc.arrays import Array
 from suc.resources.clusters.commitment import add_commitment
 from suc.resources.clusters.cost_curves import add_cost_curves, kinks
 from suc.resources.clusters.generation import add_generation, add_headroom, add_hourly_carbon
+from suc.resources.clusters.outages import tripped
 from suc.resources.clusters.ramps import add_edges, add_ramps
 from suc.resources.clusters.settings import Cluster
-from suc.resources.clusters.state import FleetState, advance, initial_state, state_inputs, state_prices
+from suc.resources.clusters.state import (
+    FleetState,
+    advance,
+    arrivals,
+    initial_state,
+    state_inputs,
+    state_prices,
+    struck,
+)
 from suc.resources.clusters.warm_starts import add_warm_starts, take_starts
 from suc.resources.formulation import Formulation, ResponseCap, Values
 from suc.resources.parts import Expression, Model, define_product
@@ -62,10 +71,18 @@ class ClusterFormulation(Formulation[Cluster]):
         for at, one in enumerate(self.case.reserves.values()):
             if one.direction == "up":
                 reserve += np.asarray(record["provider_reserve"])[at, : len(reserve)]  # Clusters come first.
-        return advance(list(self.entries.values()), state, record, reserve)
+        clusters = list(self.entries.values())
+        return advance(clusters, struck(clusters, state, record.get("units_tripped", ())), record, reserve)
 
     def state_inputs(self, state: FleetState, ahead: Values) -> Values:
-        return state_inputs(list(self.entries.values()), state, ahead["available_units"])
+        clusters, now = list(self.entries.values()), {name: values[0] for name, values in ahead.items()}
+        state, failed = struck(clusters, state, self._trips(state, now)), now.get("units_failed", [0] * len(clusters))
+        return state_inputs(clusters, state, ahead["available_units"], failed)
+
+    def _trips(self, state: FleetState, series: Values) -> list[int]:
+        if "units_failed" not in series:
+            return []
+        return tripped(np.array([past.online or 0 for past in state.commitments]), series).tolist()
 
     def targets(
         self, model: Model, state: FleetState, other: FleetState, draft: Record
@@ -86,7 +103,8 @@ class ClusterFormulation(Formulation[Cluster]):
     def record(self, root: Root, state: FleetState) -> Record:
         unit, homes = partial(root.setting, "clusters"), root.homes("clusters")
         online, fuel_cost = root["online"], root.series["fuel_cost"]
-        started, ordered = self._starts(root, online, state)
+        trips = self._trips(state, root.series)
+        started, ordered = self._starts(root, online, struck(list(self.entries.values()), state, trips))
         generation = unit("min_stable_mw") * online + root["above_minimum"]
         emissions = generation * unit("co2_g_per_kwh") / 1000
         return {
@@ -94,6 +112,8 @@ class ClusterFormulation(Formulation[Cluster]):
             "units_started": started,
             "units_ordered": ordered,
             "units_available": root.input("available_units"),
+            "units_failed": root.series.get("units_failed"),
+            "units_tripped": trips,
             "generation": generation,
             "cluster_pfr": root.held_by("clusters")[0, 0],
             "derating": root.series["derating"],
@@ -124,7 +144,8 @@ class ClusterFormulation(Formulation[Cluster]):
                 continue
             order = root.model.orders.get(name)
             if cluster.start_time_h:
-                started[at], ordered[at] = past.arriving[0], 0 if order is None else root.at("start", order)
+                started[at] = arrivals(cluster, past, [int(root.input("available_units")[at])])[0]
+                ordered[at] = 0 if order is None else root.at("start", order)
             elif past.online is not None:
                 chosen = max(0, online[at] - past.online) if order is None else root.at("start", order)
                 started[at] = ordered[at] = chosen

@@ -37,7 +37,7 @@ def add_generation(model: Model, case: Case, tree: Tree) -> None:
     def availability(model: Model, node: int, name: str) -> Relation:
         if clusters[name].must_run:
             return model.online[node, name] == model.available_units[node, name]
-        return model.online[node, name] <= model.available_units[node, name] if clusters[name].available_units else SKIP
+        return model.online[node, name] <= model.available_units[node, name] if clusters[name].has_outages else SKIP
 
     for (node, name), generation in model.generation.items():
         cluster, online = clusters[name], model.online[node, name]

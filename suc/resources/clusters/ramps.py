@@ -89,7 +89,7 @@ def add_edges(model: Model, case: Case, tree: Tree) -> None:
 
     model.edge = pyo.ConstraintList()
     for name, cluster in clusters.items():
-        if not any(edge_losses(cluster)) or (cluster.must_run and not cluster.available_units):
+        if not any(edge_losses(cluster)) or (cluster.must_run and not cluster.has_outages):
             continue
         for node in model.nodes:
             room = cluster.span_mw * model.online[node, name] - model.above_minimum[node, name]
@@ -97,7 +97,7 @@ def add_edges(model: Model, case: Case, tree: Tree) -> None:
             losses = list(_losses(model, tree, node, name, cluster))
             for loss in losses:
                 model.edge.add(loss <= room)
-            if losses and not (cluster.available_units or cluster.derating_mw or held(model, node, "up", name)):
+            if losses and not (cluster.has_outages or cluster.derating_mw or held(model, node, "up", name)):
                 del model.headroom[node, name]  # These rows imply it.
 
 
@@ -116,7 +116,7 @@ def edge_weights(cluster: Cluster) -> list[tuple[float, float]]:
     """
     first, last = edge_losses(cluster)
     both = min(first, last) if cluster.up_window_h == 1 else 0
-    weights = [(first, 0.0), (0.0, last)] if cluster.available_units else [(first, last - both), (first - both, last)]
+    weights = [(first, 0.0), (0.0, last)] if cluster.has_outages else [(first, last - both), (first - both, last)]
     return [pair for pair in dict.fromkeys(weights) if any(pair)]
 
 
@@ -129,14 +129,14 @@ def _losses(model: Model, tree: Tree, node: int, name: str, cluster: Cluster) ->
             yield first * started + _climb(model, tree, node, name, cluster)
         for after in following if last else ():
             stopped = model.stopped[after, name]
-            if cluster.available_units:
+            if cluster.has_outages:
                 stopped = stopped - model.units_lost[tree.lead[after], name]
             yield first * started + last * stopped + _climb(model, tree, node, name, cluster)
 
 
 def _climb(model: Model, tree: Tree, node: int, name: str, cluster: Cluster) -> Expression:
     """Return what a lone unit lacks while it ramps up from an earlier start, too recent for it to stop."""
-    if cluster.units > 1 or cluster.available_units or cluster.rise_mw is None or cluster.startup_ramp_mw is None:
+    if cluster.units > 1 or cluster.has_outages or cluster.rise_mw is None or cluster.startup_ramp_mw is None:
         return 0
     lack, total = cluster.max_mw - cluster.first_hour_mw, 0
     for past in tree.path(node, cluster.up_window_h - 1)[1:]:

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from suc.case.schema import Case
 
 _MOST_STEPS = 50
+_FAILS = "clusters.forced_outage_pct"
 
 WholeHours = Annotated[int, Field(ge=1, le=8784)]
 
@@ -81,7 +82,11 @@ class Cluster(Settings):
     condenser: bool = False
     """A synchronous condenser: it gives inertia and generates nothing."""
     available_units: Name | None = None
-    """A series column of the number of units not on outage or maintenance."""
+    """A series column of the number of units not on outage or maintenance. The planner foresees it."""
+    forced_outage_pct: Annotated[float, Field(ge=0, lt=100)] = 0
+    """The share of all hours for which a unit is out after a failure. The planner does not foresee these."""
+    repair_h: Annotated[float, Field(ge=1, le=8784)] | None = None
+    """The mean length of a forced outage."""
     initial_online: Count | None = None
     """Units on before the first hour; none is starting. `null`: the first hour chooses."""
     initial_mw: Amount | None = None
@@ -101,6 +106,8 @@ class Cluster(Settings):
             raise ValueError(f"initial_online is {self.initial_online}, but must_run keeps all {self.units} units on")
         if self.condenser and (self.min_stable_mw or self.pfr_max_mw or self.response):
             raise ValueError("condenser is true, so it can have no min_stable_mw, pfr_max_mw or response")
+        if self.forced_outage_pct and self.repair_h is None:
+            raise ValueError("repair_h is required with forced_outage_pct")
         if "pfr" in self.response:
             raise ValueError("response.pfr is not allowed; a cluster offers primary response with pfr_max_mw")
         if faults := [*self._faults_in_output(), *self._faults_in_costs()]:
@@ -131,6 +138,11 @@ class Cluster(Settings):
     @property
     def max_mw(self) -> float:
         return 0.0 if self.condenser else self.rated_mw
+
+    @property
+    def has_outages(self) -> bool:
+        """Whether the number of units available can change."""
+        return bool(self.available_units or self.forced_outage_pct)
 
     @property
     def span_mw(self) -> float:
@@ -212,6 +224,8 @@ class ClusterKind(Kind[Cluster]):
         "units_started": Variable(("cluster",), "count", "Units that begin to generate in this hour", dtype="int32"),
         "units_ordered": Variable(("cluster",), "count", "Starts ordered in this hour", dtype="int32"),
         "units_available": Variable(("cluster",), "count", "Units not on outage", dtype="int32"),
+        "units_failed": Variable(("cluster",), "count", "Units on forced outage", _FAILS, "int32"),
+        "units_tripped": Variable(("cluster",), "count", "Online units that fail as the hour begins", _FAILS, "int32"),
         "generation": Variable(("cluster",), "MW", "Generation", supply=1),
         "cluster_pfr": Variable(("cluster",), "MW", "Primary response held by the cluster"),
         "derating": Variable(("cluster",), "MW/unit", "Derating of each unit", "clusters.derating_mw"),

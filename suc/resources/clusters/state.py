@@ -1,6 +1,6 @@
 """What clusters remember from hour to hour, and what that means for the hours ahead."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import accumulate
 from typing import Any, NamedTuple
 
@@ -99,12 +99,46 @@ def advance(clusters: Sequence[Cluster], state: FleetState, record: Mapping[str,
     return FleetState(tuple(commitments), tuple(generation[ramped].tolist()))
 
 
-def state_inputs(clusters: Sequence[Cluster], state: FleetState, available: Array) -> dict[str, Array]:
-    """Return the inputs of the rows on commitment and ramps, given the units available by lead and cluster."""
+def struck(clusters: Sequence[Cluster], state: FleetState, trips: Sequence[int]) -> FleetState:
+    """Return the state without some online units that have failed. Each takes an equal share of the output with it."""
+    if not any(trips):
+        return state
+    commitments, generation = list(state.commitments), list(state.generation)
+    for at in np.flatnonzero(trips).tolist():
+        past, lost = commitments[at], int(trips[at])
+        before = past.online or 0
+        online = before - lost
+        commitments[at] = past._replace(
+            online=online,
+            available=past.available and past.available - lost,
+            young=released(past.young, online),
+            stoppable=past.stoppable and past.stoppable * online // before,
+        )
+        if clusters[at].is_ramped:
+            place = sum(cluster.is_ramped for cluster in clusters[:at])
+            generation[place] = (mw := generation[place]) and mw * online / before
+    return FleetState(tuple(commitments), tuple(generation))
+
+
+def arrivals(cluster: Cluster, past: Commitment, available: Sequence[int]) -> list[int]:
+    """Return the ordered starts by lead. One is lost where failures leave no idle unit to make it."""
+    if not cluster.forced_outage_pct:
+        return list(past.arriving)
+    online, starts = past.online or 0, []
+    for ordered, units in zip(past.arriving, available, strict=False):
+        starts.append(min(ordered, max(units - online, 0)))
+        online = min(online, units) + starts[-1]
+    return [*starts, *past.arriving[len(starts) :]]
+
+
+def state_inputs(
+    clusters: Sequence[Cluster], state: FleetState, available: Array, failed: Iterable[float]
+) -> dict[str, Array]:
+    """Return the inputs of the rows on commitment and ramps, given the units available by lead, and now failed."""
     inputs, pasts = {}, list(zip(clusters, state.commitments, strict=True))
     histories = [
-        _history(cluster, past, units)
-        for (cluster, past), units in zip(pasts, available.T.astype(int).tolist(), strict=True)
+        _history(cluster, past, units, int(out))
+        for (cluster, past), units, out in zip(pasts, available.T.astype(int).tolist(), failed, strict=True)
         if cluster.is_linked
     ]
     for name in histories[0] if histories else ():
@@ -152,7 +186,7 @@ def _after(cluster: Cluster, past: Commitment, online: int, started: int, ordere
     return Commitment(online, available, young[1:], resting, arriving, cooling)
 
 
-def _history(cluster: Cluster, past: Commitment, available: list[int]) -> dict[str, list[int]]:
+def _history(cluster: Cluster, past: Commitment, available: list[int], failed: int) -> dict[str, list[int]]:
     """Return what a cluster's past means at each lead."""
     count = len(available)
     zeros = [0] * count
@@ -163,8 +197,12 @@ def _history(cluster: Cluster, past: Commitment, available: list[int]) -> dict[s
         return {**history, "online_before_range": [before, before], "arriving": returning}
 
     history["online_before_range"] = [0, cluster.units] if past.online is None else [past.online, past.online]
-    history["arriving"] = [*past.arriving, *zeros][:count]
+    starts = arrivals(cluster, past, available)
+    history["arriving"] = [*starts, *zeros][:count]
     history["kept_off"] = [*reversed(list(accumulate(reversed(past.resting)))), *zeros][:count]
+    if out := max(failed, sum(past.arriving) - sum(starts)):
+        idle = max(cluster.units - (past.online or 0) - sum(starts), 0)
+        history["kept_off"] = [min(resting + out, idle) for resting in history["kept_off"]]
     history["kept_on"], young = [], past.young
     for arriving, units in zip(history["arriving"], available, strict=True):
         young = released((*young, arriving), units)
