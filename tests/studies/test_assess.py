@@ -95,6 +95,23 @@ def test_what_a_table_leaves_out_is_dispatched_within_the_rules(own):
     np.testing.assert_allclose(assessed["inertia"], planned["inertia"])
 
 
+def test_losses_and_spinning_units_follow_from_the_power_that_is_given(tmp_path):
+    lake = {"region": "b", "power_mw": 90, "energy_mwh": 100, "charge_mw": 0, "inflow": 200, "units": 3, "inertia_s": 4}
+    lake["min_stable_mw"] = 10
+    tie = {"from": "b", "to": "a", "loss_pct": 10}
+    case = case_file({"a": [336], "b": [0]}, {"gas": GAS}, storage={"lake": lake}, corridors={"tie": tie})
+    tables = {
+        "cluster": "units_online,generation\n2030-01-01T00:00,gas,4,300",
+        "corridor": "flow\n2030-01-01T00:00,tie,40",
+        "storage": "storage_charge,storage_discharge,storage_energy\n2030-01-01T00:00,lake,0,40,100",
+    }
+    for name, text in tables.items():
+        (tmp_path / f"{name}.csv").write_text(f"time,{name},{text}\n")
+    result = suc.assess(case, tmp_path)
+    found = [of(result, name) for name in ("corridor_loss", "storage_spill", "storage_inertia", "penalty_cost")]
+    assert found == [[4], [110], [240], [0]] and suc.verify(result).passed
+
+
 def test_the_commands_read_an_assessed_result_and_price_security(cli, tmp_path):
     outcome = cli("assess", small(), table(tmp_path), "-o", assessed := tmp_path / "theirs.nc")
     assert outcome.status == 0 and "Assessed, not planned: the schedule in schedule.csv is insecure in 1" in outcome.out

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from suc.arrays import Array, Mask
+from suc.arrays import Array
 from suc.audit.kinds import audit_of
 from suc.audit.schedule import Breaches, Schedule
 from suc.audit.share import Share
@@ -33,6 +33,7 @@ class Draft(Schedule):
     def __init__(self, case: Case, time: pd.DatetimeIndex, series: Mapping[str, Array]) -> None:
         super().__init__(build_dataset(case, time, allocate(case, len(time))))
         self._bounds: list[tuple[str, str, Array]] = []
+        self._expected: dict[str, ArrayLike] = {}
         for name, values in series.items():
             if (name := _RECORDED_AS.get(name, name)) in self.variables:
                 self[name][:] = values
@@ -51,6 +52,12 @@ class Draft(Schedule):
         self._bounds = []
         list(audit_of(section).check(self))
         return [(rule, excess) for rule, place, excess in self._bounds if place in (section, KINDS[section].dim)]
+
+    def derive(self, section: str) -> None:
+        """Set the variables of a kind that its rules work out from others, such as a corridor's loss."""
+        self.excesses(section)
+        for name in self._expected.keys() & decisions_of(self.case, section):
+            self[name][:] = self._expected[name]
 
     def room(self, section: str, values: Array, columns: list[int]) -> Array:
         """Return how far each entry's column of `values`, a view of a variable, could rise within the kind's rules.
@@ -73,5 +80,6 @@ class Draft(Schedule):
         self._bounds.append((rule, places[-1] if places else "", np.subtract(value, bound)))
         return iter(())
 
-    def report_variable(self, rule: str, name: str, broken: Mask, size: Array) -> Breaches:
+    def equal(self, rule: str, name: str, expected: ArrayLike) -> Breaches:
+        self._expected[name] = expected
         return iter(())

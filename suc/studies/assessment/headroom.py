@@ -12,7 +12,8 @@ def fill_response(draft: Draft, given: Given) -> list[str]:
     if case.storage and "storage_inertia" not in given.values:
         inertia = draft["storage_inertia"]
         inertia[:] = draft.room("storage", inertia, list(range(len(case.storage))))
-        taken += ["inertia from storage"] * int(inertia.any())
+        draft.derive("storage")  # Machines have the inertia of the units that spin, and no more.
+        taken += ["inertia from storage"] * int(inertia[:, draft.setting("storage", "units", 0) == 0].any())
     for variable, way in ((UP, ""), (DOWN, "downward ")):
         if variable not in draft.variables or variable in given.values:
             continue

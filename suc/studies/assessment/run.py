@@ -30,7 +30,7 @@ from suc.studies.assessment.headroom import fill_response
 from suc.studies.assessment.network import read_network
 from suc.studies.assessment.remainder import balance
 from suc.studies.assessment.tables import read_tables
-from suc.studies.assessment.units import settle_pfr, settle_units
+from suc.studies.assessment.units import settle_pfr, settle_stores, settle_units
 
 
 def assess(
@@ -82,7 +82,10 @@ def _judged(case: Case) -> tuple[Case, list[str]]:
     """Return the case without what only a planner uses, and a note of that."""
     required = [section for section, kind in KINDS.items() if section not in PLANT and kind.entries(case)]
     notes = [f"The case's {_listed(required)} are not assessed."] if required else []
-    return case.model_copy(update={"prices": False, **{section: {} for section in required}}), notes
+    if any(cluster.forced_outage_pct for cluster in case.clusters.values()):
+        notes.append("No forced outages are drawn, since the schedule could not answer them.")
+    clusters = {name: one.model_copy(update={"forced_outage_pct": 0.0}) for name, one in case.clusters.items()}
+    return case.model_copy(update={"prices": False, "clusters": clusters, **{name: {} for name in required}}), notes
 
 
 def _is_network(path: Path) -> bool:
@@ -104,7 +107,10 @@ def _complete(case: Case, profiles: Profiles, given: Given) -> tuple[Draft, list
     draft = Draft(case, given.time, profiles.at(profiles.time.get_indexer(given.time)))
     for name, values in given.values.items():
         draft[name][:] = values
-    notes = [*given.notes, *settle_units(draft, given)]
+    notes = [*given.notes, *settle_units(draft, given), *settle_stores(draft, given)]
+    for section in PLANT:
+        if section != "clusters":
+            draft.derive(section)
     if left := _open_sections(case, given):
         notes.append(f"The schedule leaves out {_listed(left)}, which are dispatched at least cost around it.")
     balance(draft, case, left)

@@ -1,8 +1,9 @@
-"""Take the clusters' units and outputs from a schedule, and name those that cannot be."""
+"""Take units and their outputs from a schedule, and name those that cannot be."""
 
 import numpy as np
 
 from suc.arrays import Array, Mask
+from suc.audit.kinds.storage import energy_at_start
 from suc.audit.response import UP
 from suc.results.wording import counted, figure
 from suc.studies.assessment.draft import Draft
@@ -40,6 +41,23 @@ def settle_pfr(draft: Draft, given: Given) -> None:
     cause = "but {online} online at that output can hold from 0 to {bound} MW"
     refuse(_faults(draft, given, "cluster_pfr", (stated > room + _slack(draft)), cause, room))
     held[:, columns] = stated.clip(0, room)
+
+
+def settle_stores(draft: Draft, given: Given) -> list[str]:
+    """Work out what a schedule of hydro plant leaves unsaid. Return the notes."""
+    if "storage_discharge" not in given.values:
+        return []
+    charge, discharge, notes = draft["storage_charge"], draft["storage_discharge"], []
+    if "storage_spill" not in given.values:
+        kept = charge * draft.setting("storage", "charge_efficiency") + draft["storage_inflow"]
+        kept += energy_at_start(draft) - discharge / draft.setting("storage", "discharge_efficiency")
+        draft["storage_spill"][:] = (kept - draft["storage_energy"]).clip(0, draft["storage_inflow"])
+    if "storage_spinning" in draft.variables and "storage_spinning" not in given.values:
+        load = discharge / draft.setting("storage", "power_mw").clip(1e-9)
+        load += charge / draft.setting("storage", "charge_limit_mw").clip(1e-9)
+        draft["storage_spinning"][:] = np.ceil(load.clip(0, 1) * draft.setting("storage", "units", 0) - 1e-6)
+        notes.append("Hydro plant is taken to spin the fewest units that give its output.")
+    return notes
 
 
 def _slack(draft: Draft) -> Array:
