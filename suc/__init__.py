@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from suc.studies.dispatch.run import dispatch
     from suc.studies.islanding.run import island
     from suc.studies.separation.run import separate
+    from suc.studies.siting.run import site
 
 __all__ = [
     "InputError",
@@ -48,6 +49,7 @@ __all__ = [
     "risk",
     "run",
     "separate",
+    "site",
     "summarise",
     "sweep",
     "verify",
@@ -71,6 +73,7 @@ _HOMES = {
     "risk": "suc.api",
     "run": "suc.execution.run",
     "separate": "suc.studies.separation.run",
+    "site": "suc.studies.siting.run",
     "summarise": "suc.results.summary",
     "sweep": "suc.execution.sweeps.sweep",
     "verify": "suc.audit",

@@ -23,6 +23,7 @@ from suc.cli.report import report
 from suc.cli.respond import repeat_list_flags, respond
 from suc.cli.run import run
 from suc.cli.separate import separate
+from suc.cli.site import site
 from suc.cli.summary import summary
 from suc.cli.sweep import sweep
 from suc.cli.verify import verify
@@ -42,6 +43,7 @@ COMMANDS: list[Callable[..., None]] = [
     report,
     sweep,
     assess,
+    site,
     import_files,
     separate,
     island,

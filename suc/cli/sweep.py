@@ -7,16 +7,23 @@ import typer
 
 from suc.cli.common import SetOption
 
+FolderOption = Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The folder for one .nc file a run.")]
+StartOption = Annotated[str | None, typer.Option(metavar="DATE", help="The first hour of every run, in UTC.")]
+HoursOption = Annotated[int | None, typer.Option(metavar="N", help="How many hours each run simulates.")]
+WorkersOption = Annotated[int | None, typer.Option(metavar="N", help="Local processes; by default, one a core.")]
+SchedulerOption = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Use this dask scheduler instead.")]
+AnewOption = Annotated[bool, typer.Option("--force", help="Run everything anew, and overwrite what exists.")]
+
 
 def sweep(
     study: Annotated[Path, typer.Argument(metavar="STUDY", help="A study file.")],
-    output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The folder for one .nc file a run.")],
-    start: Annotated[str | None, typer.Option(metavar="DATE", help="The first hour of every run, in UTC.")] = None,
-    hours: Annotated[int | None, typer.Option(metavar="N", help="How many hours each run simulates.")] = None,
+    output: FolderOption,
+    start: StartOption = None,
+    hours: HoursOption = None,
     overrides: SetOption = None,
-    workers: Annotated[int | None, typer.Option(metavar="N", help="Local processes; by default, one a core.")] = None,
-    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Use this dask scheduler instead.")] = None,
-    force: Annotated[bool, typer.Option("--force", help="Run everything anew, and overwrite what exists.")] = False,
+    workers: WorkersOption = None,
+    scheduler: SchedulerOption = None,
+    force: AnewOption = False,
 ) -> None:
     """Run a study's cases on dask. A repeated command runs only what is missing or changed."""
     from suc.execution.sweeps.study import load_study

@@ -80,10 +80,14 @@ def plan_jobs(runs: Sequence[Run], start: Start | None, hours: int | None) -> li
     return list(jobs.values())
 
 
-def reuse_results(jobs: Sequence[Job], force: bool = False) -> list[Job]:
-    """Give each job the result that a file in the runs' folders already holds, and return the jobs that have none."""
+def reuse_results(jobs: Sequence[Job], force: bool = False, whole: bool = True) -> list[Job]:
+    """Give each job the result that a file in the runs' folders already holds, and return the jobs that have none.
+
+    Unless the jobs are the `whole` of their studies, only their own files are looked at.
+    """
     paths = [run.path for job in jobs for run in job.runs]
-    found = _swept_files(paths)
+    folders = dict.fromkeys(path.parent for path in paths)
+    found = _swept_files([file for folder in folders for file in result_files(folder)] if whole else paths)
     for path in paths:
         if path.is_file() and path not in found and not force:
             raise InputError(
@@ -96,13 +100,12 @@ def reuse_results(jobs: Sequence[Job], force: bool = False) -> list[Job]:
 
 
 def _swept_files(paths: Sequence[Path]) -> dict[Path, tuple[str, dict[str, Any]]]:
-    """Return the digest and attributes of each file that a sweep wrote beside `paths`."""
+    """Return the digest and attributes of each of the files that a sweep wrote."""
     found = {}
-    for folder in dict.fromkeys(path.parent for path in paths):
-        for path in result_files(folder):
-            with suppress(InputError), peek(path) as results:
-                if label := label_of(results):
-                    found[path] = label.digest, results.attrs
+    for path in filter(Path.is_file, paths):
+        with suppress(InputError), peek(path) as results:
+            if label := label_of(results):
+                found[path] = label.digest, results.attrs
     return found
 
 

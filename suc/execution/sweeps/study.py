@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import Field, model_validator
 
@@ -33,8 +33,8 @@ log = logging.getLogger("suc")
 Changes = dict[Name, Any]
 
 
-class Study(Settings):
-    """A base case, and the changes to it that make each run."""
+class Basis(Settings):
+    """What every kind of study begins with."""
 
     format: Literal[1] = 1
     """The version of the study format."""
@@ -44,6 +44,28 @@ class Study(Settings):
     """A case file, or a bundled case's name."""
     set: Changes = Field(default={})
     """Changes to every run."""
+
+    def case(self, folder: Path, given: Changes, *own: Changes) -> Case:
+        """Return the base with `set`, then a command's changes, and then a run's own."""
+        changes: Changes = {"base": self.base}
+        # A file is relative to the study that names it, or to the working folder if a command does.
+        for layer, home in ((self.set, folder), (given, Path()), *((layer, folder) for layer in own)):
+            for key, value in layer.items() if layer is given else _dotted(layer):
+                changes.pop(key, None)  # Changes apply in order, so a repeated key goes to the back.
+                is_file = names_file(key) and isinstance(value, str)
+                changes[key] = str(home / Path(value).expanduser()) if is_file else value
+        base = changes.pop("base")
+        if not isinstance(base, str):
+            raise InputError(f"base is {as_text(base)}, but should name one case")
+        return load_case(find_case(base, folder), changes)
+
+
+Kind = TypeVar("Kind", bound=Basis)
+
+
+class Study(Basis):
+    """A base case, and the changes to it that make each run."""
+
     runs: dict[Name, Changes | None] = Field(default={})
     """Named runs, each with its changes."""
     vary: dict[Name, Annotated[list[Any], Field(min_length=1)]] = Field(default={})
@@ -84,32 +106,37 @@ class Run:
     baseline: str | None
 
 
+def read_study(kind: type[Kind], study: str | Path | Mapping[str, Any]) -> tuple[str, Path, Kind]:
+    """Return a study's name for messages, the folder that its files are relative to, and its settings."""
+    place, folder = ("the study", Path()) if isinstance(study, Mapping) else (str(study), Path(study).parent)
+    document = dict(study) if isinstance(study, Mapping) else read_document(Path(study))
+    if "base" not in document and document.keys() & {"extends", "regions"}:
+        raise InputError(f"{place}: this is a case, not a study; use `suc run`, or name it as a study's `base`")
+    if "candidates" in document and kind is Study:
+        raise InputError(f"{place}: this study has candidates; run it with `suc site`")
+    return place, folder, validate(kind, document, place)
+
+
 def load_study(study: str | Path | Mapping[str, Any], output: Path, overrides: Overrides | None = None) -> list[Run]:
     """Return a study's runs, with every case validated. `overrides` add to the study's `set`."""
-    if isinstance(study, Mapping):
-        place, folder, settings = "the study", Path(), validate(Study, dict(study), "the study")
-    else:
-        document = read_document(Path(study))
-        if "base" not in document and document.keys() & {"extends", "regions"}:
-            raise InputError(f"{study}: this is a case, not a study; use `suc run`, or name it as a study's `base`")
-        place, folder, settings = str(study), Path(study).parent, validate(Study, document, study)
+    place, folder, settings = read_study(Study, study)
     given = parse_overrides(overrides)
     for key in given:
         if any(key in (changes or ()) for changes in (settings.vary, *settings.runs.values())):
             log.warning(f"--set {key} has no effect on the runs for which {place} gives its own value")
     grid = [dict(zip(settings.vary, values, strict=True)) for values in product(*settings.vary.values())]
     cells = [(named, varied) for named in settings.runs or [None] for varied in grid]
-    names = [_name(named, _shown(settings, varied)) for named, varied in cells]
+    names = [run_name(named, _shown(settings, varied)) for named, varied in cells]
     _check_names(names, settings, place)
     runs, faults = [], {}
     for position, (name, (named, varied)) in enumerate(zip(names, cells, strict=True)):
         try:
-            case = _resolve(settings, folder, given, settings.runs.get(named or "") or {}, varied)
+            case = settings.case(folder, given, settings.runs.get(named or "") or {}, varied)
         except InputError as error:
             faults[name] = str(error)
             continue
         shown = _shown(settings, varied)
-        baseline = _name(settings.baseline, shown) if settings.baseline in settings.runs else settings.baseline
+        baseline = run_name(settings.baseline, shown) if settings.baseline in settings.runs else settings.baseline
         runs.append(Run(name, case, output / f"{name}.nc", position, named, shown, baseline))
     raise_faults(faults, f"{place}: ")
     return runs
@@ -138,7 +165,7 @@ def _shown(settings: Study, varied: Changes) -> Changes:
     return {key: shortened(value, settings.vary[key]) for key, value in varied.items()}
 
 
-def _name(named: str | None, varied: Mapping[str, Any]) -> str:
+def run_name(named: str | None, varied: Mapping[str, Any]) -> str:
     """Name a run, with as much of each key's end as tells it from the other keys."""
     parts = [] if named is None else [named]
     for key, value in varied.items():
@@ -164,20 +191,6 @@ def _check_names(names: list[str], settings: Study, place: str) -> None:
         raise InputError(
             f"{place}: baseline is {settings.baseline}, which is not a run{suggest(settings.baseline, known)}"
         )
-
-
-def _resolve(settings: Study, folder: Path, given: Changes, named: Changes, varied: Changes) -> Case:
-    changes: Changes = {"base": settings.base}
-    # A file is relative to the study that names it, or to the working folder if a command does.
-    for layer, home in ((settings.set, folder), (given, Path()), (named, folder), (varied, folder)):
-        for key, value in layer.items() if layer is given else _dotted(layer):
-            changes.pop(key, None)  # Changes apply in order, so a repeated key goes to the back.
-            is_file = names_file(key) and isinstance(value, str)
-            changes[key] = str(home / Path(value).expanduser()) if is_file else value
-    base = changes.pop("base")
-    if not isinstance(base, str):
-        raise InputError(f"base is {as_text(base)}, but should name one case")
-    return load_case(find_case(base, folder), changes)
 
 
 def _dotted(changes: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

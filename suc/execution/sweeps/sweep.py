@@ -7,13 +7,14 @@ from typing import Any
 
 import xarray as xr
 from dask.system import CPU_COUNT
+from distributed import Client
 
 from suc.case.overrides import Overrides
 from suc.errors import InputError, RunError
 from suc.execution.dask_client import check_workers, dask_client
 from suc.execution.sweeps.collect import combine
 from suc.execution.sweeps.compute import Dispatcher
-from suc.execution.sweeps.jobs import plan_jobs, reuse_results
+from suc.execution.sweeps.jobs import Job, plan_jobs, reuse_results
 from suc.execution.sweeps.study import Run, load_study
 from suc.execution.sweeps.sweep_progress import SweepProgress
 from suc.rolling.inputs import Start
@@ -66,21 +67,31 @@ def complete_runs(
     progress: bool = False,
 ) -> None:
     """Bring every run's file up to date, the first runs first. The runs may come from several studies."""
-    if workers is not None:
-        if scheduler is not None:
-            raise InputError("--workers starts a local cluster and --scheduler uses another; give only one of them")
-        check_workers(workers)
+    check_cluster(workers, scheduler)
     jobs = reuse_results(plan_jobs(runs, start, hours), force)
     if progress:
         log.info(f"{len(runs) - sum(len(job.runs) for job in jobs)} of {len(runs)} runs are up to date")
     if not jobs:
         return
-    with dask_client(min(workers or CPU_COUNT, len(jobs)), scheduler) as client, SweepProgress(jobs, progress) as tally:
-        Dispatcher(client, jobs, tally, depth=1 if scheduler is None else 2).run()
+    with dask_client(min(workers or CPU_COUNT, len(jobs)), scheduler) as client:
+        compute_jobs(client, jobs, len(runs), local=scheduler is None, progress=progress)
+
+
+def check_cluster(workers: int | None, scheduler: str | None) -> None:
+    if workers is not None:
+        if scheduler is not None:
+            raise InputError("--workers starts a local cluster and --scheduler uses another; give only one of them")
+        check_workers(workers)
+
+
+def compute_jobs(client: Client, jobs: Sequence[Job], runs: int, *, local: bool, progress: bool) -> None:
+    """Save each job's result, and then raise if any failed. `runs` is how many were asked for in all."""
+    with SweepProgress(jobs, progress) as tally:
+        Dispatcher(client, jobs, tally, depth=1 if local else 2).run()
     lines = [
         f"{run.name}: {cause}{f' ({run.path} still holds an earlier result)' if run.path.exists() else ''}"
         for job, cause in tally.failures.items()
         for run in job.runs
     ]
     if lines:
-        raise RunError("\n".join([f"{len(lines)} of {len(runs)} runs failed; the others are saved", *lines]))
+        raise RunError("\n".join([f"{len(lines)} of {runs} runs failed; the others are saved", *lines]))

@@ -1,0 +1,1 @@
+"""Find the cheapest mix of candidate investments."""
