@@ -2,7 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from suc.importers.folder import Section
 
@@ -12,7 +14,8 @@ class Tie(NamedTuple):
 
     source: str
     to: str
-    limit_mw: float
+    limit_mw: Any
+    """A number, or an array by hour."""
     voltage_kv: float
     susceptance_mw: float
     """MW per radian: V²/X."""
@@ -34,13 +37,13 @@ def corridors_of(ties: Iterable[Tie], share_flow: bool) -> Section:
         total, voltage = sum(tie.susceptance_mw for tie in group), max(tie.voltage_kv for tie in group)
         limit = sum(tie.limit_mw for tie in group)
         if share_flow:
-            limit = min(tie.limit_mw * total / tie.susceptance_mw for tie in group)
+            limit = np.min([tie.limit_mw * total / tie.susceptance_mw for tie in group], axis=0)
         corridors[unused(f"{group[0].source}_{group[0].to}", corridors)] = {
             "from": group[0].source,
             "to": group[0].to,
-            "limit_mw": limit if limit < float("inf") else None,
+            "limit_mw": limit,
             "voltage_kv": voltage,
-            "reactance_ohm": float(f"{voltage**2 / total:.6g}"),
+            "reactance_ohm": float(f"{voltage**2 / total:.9g}"),
         }
     return corridors
 

@@ -1,4 +1,8 @@
-"""Networks for the tests of the PyPSA importer."""
+"""Networks for the tests of the PyPSA importer. `python -m tests.importers.pypsa_networks FIRST STOP` tries more."""
+
+import sys
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 import pandas as pd
@@ -41,11 +45,12 @@ def planned(path):
     (folder := path.with_suffix("")).mkdir()
     system.write(folder, path)
     overrides = {"solver.gap": 0, "solver.node_limit": 10_000, "forecast.lookahead_h": len(system.series) - 1}
+    overrides["solver.whole_units"] = "all"
     return suc.run(folder, hours=1, overrides=overrides).objective.item(), "\n".join(system.left_out)
 
 
 def random_network(seed):
-    """Return a radial network that draws on every attribute that the importer carries over."""
+    """Return a meshed network that draws on every attribute that the importer carries over."""
     import pypsa
 
     rng, network = np.random.default_rng(seed), pypsa.Network()
@@ -65,15 +70,16 @@ def random_network(seed):
         rating = {"s_nom": number(20, 60), **some(s_max_pu=0.7)}
         network.add("Line", name, bus0="a", bus1="b", x=number(10, 40), **rating, **some(r=3, length=50))
         network.add("Transformer", name, bus0="a", bus1="d", x=number(5, 20) / 100, **rating, **some(tap_ratio=1.1))
-    one_way = number(5, 30)
-    network.add("Link", ["out", "back"], bus0=["b", "c"], bus1=["c", "b"], p_nom=one_way)
-    network.add("Link", "both", bus0="a", bus1="c", p_nom=number(0, 30), p_min_pu=-0.8, p_max_pu=0.8)
+    network.add("Line", "loop", bus0="c", bus1="b", x=number(10, 90), s_nom=number(0, 3) * 20, s_max_pu=series(0.5, 1))
+    network.add("Line", "closed", bus0="c", bus1="a", x=number(10, 90), s_nom=number(20, 60))
+    one_way = {"p_nom": [number(5, 30), number(5, 30)], "efficiency": [0.9, rng.choice([0.9, 0.95, 1])]}
+    network.add("Link", ["out", "back"], bus0=["b", "d"], bus1=["d", "b"], **one_way)
+    network.add("Link", "both", bus0="a", bus1="c", p_nom=number(0, 30), p_min_pu=-0.6, p_max_pu=series(0, 0.5, 0.8))
     for bus in network.buses.index:
 
         def add(component, name, bus=bus, **attributes):
-            network.add(
-                component, f"{name} {bus}", bus=bus, **attributes, **({"active": False} if rng.random() < 0.1 else {})
-            )
+            if (draw := rng.random()) < 0.55:
+                network.add(component, f"{name} {bus}", bus=bus, active=draw > 0.05, **attributes)
 
         network.add("Load", bus, bus=bus, p_set=series(90, 130, 180, 250), **some(sign=-1.2))
         network.add(
@@ -84,19 +90,36 @@ def random_network(seed):
         unit = {"committable": True, "carrier": "coal", "p_nom": 60, "p_min_pu": 0.5, "marginal_cost": number(10, 60)}
         unit |= some(stand_by_cost=number(0, 900), start_up_cost=number(0, 2000), p_max_pu=0.9, min_up_time=up)
         for twin in ("unit", "twin"):
-            add(
-                "Generator", twin, **unit, min_down_time=down, **{rng.choice(["up_time_before", "down_time_before"]): 4}
-            )
+            before = {rng.choice(["up_time_before", "down_time_before"]): rng.choice([1, 2, 4])}
+            add("Generator", twin, **unit | {"p_min_pu": 0.2}, min_down_time=down, **before)
+        ramps = some(ramp_limit_up=0.2, ramp_limit_down=0.3, p_init=15)
+        ramps |= {"ramp_limit_start_up": 0.4, "ramp_limit_shut_down": 0.5, "up_time_before": int(number(0, 1)) * 4}
+        curve = {"marginal_cost": {0.0: 0.0, 0.45: number(10, 40), 0.7: 60.0, 1.0: number(60, 200)}}
+        add("Generator", "ramped", committable=True, p_nom=40, p_min_pu=0.3, stand_by_cost=200, **ramps, **curve)
+        add("Generator", "hot", committable=True, p_nom=30, p_min_pu=0.4, marginal_cost=35, p_max_pu=series(0.4, 0.83))
         add("Generator", "modules", **unit | {"marginal_cost": series(20, 45, 70)}, p_nom_mod=20, up_time_before=4)
         add("Generator", "outage", committable=True, p_nom=30, p_min_pu=0.6, stand_by_cost=90, p_max_pu=series(0, 1))
         add("Generator", "wind", carrier="wind", p_nom=number(0, 80), p_max_pu=series(0, 0.237, 0.61, 1.1))
-        add("Generator", "derated", p_nom=40, marginal_cost=number(5, 90), p_max_pu=series(0, 0.35, 0.8, 1))
-        ramps = some(p_min_pu=0.1) | {"ramp_limit_up": 0.2, "ramp_limit_down": 0.2}
+        add("Generator", "roofs", carrier="solar", p_nom=10, p_max_pu=(sun := series(0, 0.5, 1)), p_min_pu=0.8 * sun)
+        shares = series(0, 0.35, 0.8, rng.choice([1, 0.91237]))
+        add("Generator", "derated", p_nom=40, marginal_cost=number(5, 90), p_max_pu=shares)
+        ramps = some(p_min_pu=0.1, ramp_limit_up=0.2, ramp_limit_down=0.35, p_init=10)
         add("Generator", "slow", p_nom=50, marginal_cost=number(5, 90), start_up_cost=500, **ramps)
-        add("Generator", "market", p_nom=15, p_min_pu=-1, marginal_cost=series(10, 50, 120))
+        add("Generator", "market", p_nom=15, p_min_pu=series(-1, -0.4), marginal_cost=series(10, 50, 120))
         add("Generator", "kilowatts", p_nom=9000, sign=0.001, marginal_cost=0.08)
         add("Generator", "boiler", p_nom=10, sign=-1, marginal_cost=-number(20, 80))
-        losses = some(efficiency_store=0.9, efficiency_dispatch=0.8, marginal_cost=3, max_hours=2)
+        losses = some(efficiency_store=0.9, efficiency_dispatch=0.8, marginal_cost=3, max_hours=2, p_min_pu=-0.5)
         add("StorageUnit", "battery", p_nom=number(0, 25), **losses)
+        water = some(cyclic_state_of_charge=True) or {"state_of_charge_initial": 20}
+        dam = {"p_min_pu": 0, "efficiency_store": 0, "efficiency_dispatch": 0.9, "inflow": series(0, 6, 45)}
+        add("StorageUnit", "dam", p_nom=15, max_hours=2, **dam, **water)
         add("Store", "tank", e_nom=number(0, 25), **some(e_max_pu=0.5))
     return network
+
+
+if __name__ == "__main__":
+    for seed in range(*map(int, sys.argv[1:])):
+        expected = solve(network := random_network(seed))
+        with TemporaryDirectory() as folder:
+            network.export_to_netcdf(path := Path(folder) / "network.nc")
+            print("seed", seed, "differs by", f"{planned(path)[0] / expected - 1:.1e}", flush=True)

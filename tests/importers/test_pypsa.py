@@ -102,7 +102,7 @@ def test_what_has_no_place_is_listed(imported, tmp_path):
     left_out = account.split("Left out:")[1]
     assert all(name in left_out for name in ("tank", "electrolyser", "cavern", "marginal_cost_quadratic"))
     assert "the dispatch may differ" in left_out
-    assert "not zero): cable" in left_out
+    assert case.corridors["cable"].reverse_limit_mw == 0
     assert (case.corridors["cable"].limit_mw, case.storage["battery"].energy_mwh) == (9, 40)
 
 

@@ -112,7 +112,8 @@ def test_every_attribute_changes_the_case_or_is_named(kind, tmp_path):
 @pytest.mark.parametrize("seed", range(2))
 def test_random_networks_cost_what_pypsa_says(seed, tmp_path):
     network = random_network(seed)
+    expected = solve(network)
     network.export_to_netcdf(tmp_path / "network.nc")
     cost, left_out = planned(tmp_path / "network.nc")
-    assert cost == pytest.approx(solve(network), rel=1e-5)
+    assert cost == pytest.approx(expected, rel=1e-5)
     assert all("never available" in line or "end of the snapshots" in line for line in left_out.splitlines()[1:])

@@ -67,9 +67,33 @@ def test_what_pypsa_chose_not_to_build_is_not_there(tmp_path):
 def test_derated_coal_is_not_free(network, committable, carrier):
     coal = {"committable": committable, "carrier": carrier, "marginal_cost": 80}
     path = network(80, {"coal": coal, "gas": {"marginal_cost": 40}}, {"generators_t_p_max_pu": {"coal": [1, 0.9]}})
-    cost, left_out = planned(path)
-    assert cost == pytest.approx(6400)
-    assert ("p_max_pu of generators" in left_out) == committable
+    assert planned(path) == (pytest.approx(6400), "")
+
+
+@pytest.mark.parametrize("committable", [True, False])
+def test_a_derating_holds_to_the_megawatt_in_each_hour(network, committable):
+    plants = {"coal": {"committable": committable, "p_min_pu": 0.4}, "gas": {"marginal_cost": 40}}
+    path = network(80, plants, {"generators_t_p_max_pu": {"coal": [0.4, 0.71234]}})
+    assert planned(path) == (pytest.approx(10 * 111.234 + 40 * 48.766), "")
+
+
+@pytest.mark.parametrize(
+    ("attributes", "named"),
+    [
+        ({"ramp_limit_up": 0.2}, "ramp_limit_up of generators (PyPSA also holds a unit that stops above"),
+        ({"ramp_limit_start_up": 0.1}, "ramp_limit_start_up of generators (a unit may start and stop at its p_min_pu)"),
+        ({"p_init": 5.0}, "p_init of generators (it is within the unit's limits)"),
+    ],
+)
+def test_ramps_that_differ_from_pypsas_are_named(network, attributes, named):
+    unit = {"committable": True, "p_min_pu": 0.3, **attributes}
+    assert named in "\n".join(import_pypsa(network(50, {"gas": unit})).left_out)
+
+
+def test_a_two_way_link_that_would_make_energy_is_named(network):
+    links = {"link": {"bus0": "b", "bus1": "a", "p_nom": 90.0, "p_min_pu": -1.0, "efficiency": 0.8}}
+    cost, left_out = planned(network(40, {"gas": {}}, buses="ab", links=links))
+    assert cost == pytest.approx(1000, abs=1) and "efficiency of links (it is a loss both ways" in left_out
 
 
 def test_wind_stays_a_renewable_and_its_cost_is_named(network):
@@ -79,22 +103,20 @@ def test_wind_stays_a_renewable_and_its_cost_is_named(network):
     assert "marginal_cost of generators (a renewable runs for free): farm." in system.left_out
 
 
-@pytest.mark.parametrize(("back", "named"), [(90.0, True), (60.0, False)])
-def test_one_way_links_do_not_add_up(network, back, named):
+@pytest.mark.parametrize("back", [90.0, 60.0, 30.0])
+def test_one_way_links_do_not_add_up(network, back):
     plants = {"cheap": {"p_nom": 500}, "dear": {"bus": "b", "p_nom": 500, "marginal_cost": 100}}
     links = {"out": {"bus0": "a", "bus1": "b", "p_nom": 60.0}, "back": {"bus0": "b", "bus1": "a", "p_nom": back}}
-    cost, left_out = planned(network(200, plants, buses="ab", links=links))
-    assert cost == pytest.approx(29_200, abs=1)
-    assert ("out, back" in left_out) == named
+    assert planned(network(200, plants, buses="ab", links=links)) == (pytest.approx(29_200, abs=1), "")
 
 
-def test_scenarios_are_refused_and_curves_are_named(tmp_path):
+def test_scenarios_are_refused_and_curves_that_fall_are_named(tmp_path):
     network = pypsa.Network(snapshots=hours(2))
     network.add("Bus", "a")
     network.add("Load", "load", bus="a", p_set=50)
     network.add("Generator", "plain", bus="a", p_nom=100, marginal_cost=10)
     curved = network.copy()
-    curved.add("Generator", "curved", bus="a", p_nom=100, marginal_cost={0.0: 0.0, 0.5: 30.0, 1.0: 50.0})
+    curved.add("Generator", "curved", bus="a", p_nom=100, marginal_cost={0.0: 0.0, 0.5: 50.0, 1.0: 30.0})
     curved.export_to_netcdf(tmp_path / "curved.nc")
     cost, left_out = planned(tmp_path / "curved.nc")
     assert cost == pytest.approx(1000)

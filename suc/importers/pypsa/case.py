@@ -9,7 +9,7 @@ from suc.case.schema import MAX_REGIONS, Penalties
 from suc.errors import InputError
 from suc.importers.carriers import read_carriers
 from suc.importers.folder import ImportedSystem, Section, listed
-from suc.importers.pypsa.branches import corridors
+from suc.importers.pypsa.branches import network
 from suc.importers.pypsa.conversion import Conversion
 from suc.importers.pypsa.file import NetworkFile
 from suc.importers.pypsa.plants import generators
@@ -29,7 +29,9 @@ def import_pypsa(path: Path, carriers: Path | None = None) -> ImportedSystem:
     regions = {bus: {"demand": work.column(f"demand_{bus}_mw", mw)} for bus, mw in demand.items()}
     stores = storage(work)
     peak = np.clip(list(demand.values()), 0, None).sum(axis=0).max()
-    plants = generators(work, peak + sum(store["power_mw"] for store in stores.values()))
+    plants = generators(
+        work, peak + sum(max(store["power_mw"], store.get("charge_mw") or 0) for store in stores.values())
+    )
     if not plants["clusters"]:
         dropped = "".join(f"\n{line}" for line in work.omissions()[1:] if line.startswith("Generators"))
         raise InputError(f"{path}: the network has no generator of steady capacity, and a case needs one{dropped}")
@@ -39,7 +41,7 @@ def import_pypsa(path: Path, carriers: Path | None = None) -> ImportedSystem:
         "description": f"The PyPSA network in {path.name}.",
         "currency": "EUR",
         "regions": regions,
-        "corridors": corridors(work),
+        **network(work),
         **plants,
         "storage": stores,
         "forecast": {"model": "perfect"},

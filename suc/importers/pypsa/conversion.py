@@ -89,6 +89,14 @@ class Conversion:
         self.columns[name] = values
         return name
 
+    def hourly(self, name: str, values: np.ndarray) -> float | str:
+        """Return a setting for some values by hour: their number if they never change, and else a new column."""
+        return self.column(name, values) if np.ptp(values) else float(values[0])
+
+    def limit(self, name: str, values: np.ndarray) -> float | str | None:
+        """Return such a setting for a limit, which can be absent."""
+        return None if values.min() >= UNLIMITED else self.hourly(name, values.clip(max=UNLIMITED))
+
     def dynamics_of(self, carrier: str) -> Dynamics:
         found = self.dynamics.get(key(carrier), Dynamics())
         note = f"Inertia of {found.inertia_s:g} s and response of {found.pfr_pct:g}% of the rating"

@@ -32,7 +32,7 @@ class Component:
     varying: dict[str, np.ndarray] = field(default_factory=dict)
     """By snapshot. A series overrides the static value."""
     curves: dict[str, np.ndarray] = field(default_factory=dict)
-    """The values at the breakpoints of piecewise attributes."""
+    """Of piecewise attributes: the breakpoints, and under them the values there."""
     unread: set[str] = field(default_factory=set)
     inexact: dict[str, str] = field(default_factory=dict)
     """What stands in for each attribute that the case cannot hold as it is."""
@@ -154,10 +154,11 @@ class NetworkFile:
                     parts[name].varying[attribute[2:]] = column
                     parts[name].unread.add(attribute[2:])
         elif attribute.startswith("pw_") and attribute[3:] in self._names(f"{variable}_attr"):
-            table = values.sel({f"{variable}_attr_i": attribute[3:]}).transpose(f"{variable}_i", ...).to_numpy()
-            for name, points in zip(names, table, strict=True):
-                if name in parts and np.isfinite(points).any():
-                    parts[name].curves[attribute[3:]] = points[np.isfinite(points)]
+            axes = sorted(self._names(f"{variable}_attr"), key=attribute[3:].__eq__)
+            table = values.sel({f"{variable}_attr_i": [axes[0], axes[-1]]})
+            for name, points in zip(names, table.transpose(f"{variable}_i", f"{variable}_attr_i", ...), strict=True):
+                if name in parts and (given := np.isfinite(points.to_numpy()).all(axis=0)).any():
+                    parts[name].curves[attribute[3:]] = points.to_numpy()[:, given]
                     parts[name].unread.add(f"piecewise {attribute[3:]}")
         else:
             raise InputError(f"{self.path}: {variable} is not laid out as PyPSA's export_to_netcdf writes it")

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import numpy as np
+
 from suc.importers.folder import Section
 from suc.importers.pypsa.conversion import UNLIMITED, Conversion
 from suc.importers.pypsa.file import Component
@@ -34,23 +36,42 @@ def storage(work: Conversion) -> Section:
 def _storage_unit(work: Conversion, unit: Component, p_nom: float) -> dict[str, Any] | None:
     discharge, charge, energy = unit["p_max_pu"], -unit["p_min_pu"], p_nom * unit.finite("max_hours")
     efficiencies = {"charge_efficiency": unit["efficiency_store"], "discharge_efficiency": unit["efficiency_dispatch"]}
-    if min(discharge, charge, energy, *efficiencies.values()) <= 0:
-        work.drop(unit, "whose p_min_pu, p_max_pu, max_hours or efficiency stops them cycling, and their inflow")
+    if min(charge, efficiencies["charge_efficiency"]) <= 0:
+        if charge:
+            unit.approximate("p_min_pu", "it cannot charge, and need not discharge")
+        charge, efficiencies["charge_efficiency"] = 0, 1
+    if (inflow := unit.hourly("inflow")).min() < 0:
+        unit.approximate("inflow", "it is 0 at least")
+    if min(discharge, efficiencies["discharge_efficiency"]) <= 0 or energy < 0 or not (energy or inflow.max() > 0):
+        work.drop(unit, "whose p_max_pu, max_hours or efficiency_dispatch lets them give nothing")
         return None
-    if discharge != charge:
-        unit.approximate("p_min_pu and p_max_pu", "the lesser limit holds both ways")
     for attribute in ("efficiency_store", "efficiency_dispatch"):
         if unit[attribute] > 1:
             unit.approximate(attribute, "it is 1 at most")
     if (cost := unit.finite("marginal_cost")) < 0:
         unit.approximate("marginal_cost", "it is 0 at least")
     return {
-        "power_mw": p_nom * min(discharge, charge),
+        "power_mw": p_nom * discharge,
+        "charge_mw": None if charge == discharge else p_nom * charge,
         "energy_mwh": energy,
         **{name: min(value, 1) for name, value in efficiencies.items()},
-        "initial_fill": _initial_fill(unit, "cyclic_state_of_charge", "state_of_charge_initial", energy),
+        "inflow": work.hourly(f"{unit.name}_inflow_mw", inflow.clip(0)) or None,
+        **_levels(work, unit, energy, bool(inflow.any())),
         "marginal_cost": max(cost, 0),
     }
+
+
+def _levels(work: Conversion, unit: Component, energy: float, fed: bool) -> dict[str, Any]:
+    """A look-ahead is too short to plan a reservoir, so one that PyPSA has planned follows that plan."""
+    cyclic, initial = "cyclic_state_of_charge", "state_of_charge_initial"
+    if not energy:
+        return {}
+    if not (fed and "state_of_charge" in unit.varying):
+        return {"initial_fill": _initial_fill(unit, cyclic, initial, energy)}
+    work.assumed["Each plan aims to end at the state_of_charge that PyPSA found"].append(unit.name)
+    levels = np.nan_to_num(unit.hourly("state_of_charge") / energy).clip(0, 1)
+    first = np.nan_to_num(unit.varying["state_of_charge"][-1]) if unit[cyclic] else unit[initial]
+    return {"initial_fill": min(max(first / energy, 0), 1), "target_fill": work.hourly(f"{unit.name}_fill", levels)}
 
 
 def _store(work: Conversion, store: Component, e_nom: float) -> dict[str, Any] | None:
