@@ -11,7 +11,7 @@ from suc.frequency.simulate.faults import TOLERANCE as LIMIT_TOLERANCE
 from suc.results.limits import limits_of
 
 _AMOUNTS = (
-    *("units_online", "generation", "inertia", "load_shed", "credible"),
+    *("units_online", "generation", "inertia", "load_shed", "credible", "loss_size"),
     *("response", "provider_response", "response_down", "provider_response_down"),
 )
 _SIGNED = ("demand", "flow", "imports")

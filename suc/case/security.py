@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from suc.files.settings import Settings
-from suc.files.values import Amount, Fraction, Name, Positive, PositiveSeconds, Seconds
+from suc.files.values import Amount, Fraction, Name, Positive, PositiveOrColumn, PositiveSeconds, Seconds
 
 MAX_CONTINGENCIES = 100
 MAX_SERVICES = 10
@@ -43,11 +43,11 @@ class Contingency(Settings):
     """A fault. Give one of `region` (with its size), `cluster`, `interconnector` or `corridor`."""
 
     region: Name | None = None
-    """Where a loss of fixed size happens."""
-    loss_mw: Positive | None = None
-    """The size of that loss, if it is of generation."""
-    demand_loss_mw: Positive | None = None
-    """The size of that loss, if it is of demand. Frequency then rises, and downward response stops it."""
+    """Where a loss of a given size happens."""
+    loss_mw: PositiveOrColumn | None = None
+    """The size of that loss, if it is of generation: a number or a series column."""
+    demand_loss_mw: PositiveOrColumn | None = None
+    """Likewise, if it is of demand. Frequency then rises, and downward response stops it."""
     inertia_lost_mws: Amount = 0
     """The inertia that goes with that loss."""
     cluster: Name | None = None
@@ -83,6 +83,11 @@ class Contingency(Settings):
     def kind(self) -> str:
         """The setting that says where it is."""
         return next(kind for kind in _PLACES if getattr(self, kind) is not None)
+
+    @property
+    def size_mw(self) -> float | str:
+        """The size that the case gives it, or 0 where the schedule decides that."""
+        return self.loss_mw or self.demand_loss_mw or 0
 
     @property
     def can_raise_frequency(self) -> bool:

@@ -42,4 +42,5 @@ def _or_column(number: Any) -> BeforeValidator:
 _AS_GIVEN = PlainSerializer(lambda value: value)  # A default such as 0 is neither a float nor text.
 NumberOrColumn = Annotated[Number | Name, _or_column(Number), _AS_GIVEN]
 FractionOrColumn = Annotated[Fraction | Name, _or_column(Fraction), _AS_GIVEN]
+PositiveOrColumn = Annotated[Positive | Name, _or_column(Positive), _AS_GIVEN]
 AmountOrColumn = Annotated[Amount | Name, _or_column(Amount), _AS_GIVEN]

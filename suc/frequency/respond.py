@@ -101,8 +101,10 @@ def respond_to(
         raise InputError(f"--contingency {name}: {case.name} has no such contingency{suggest(name, contingencies)}")
     fault, faults = contingencies[name], Faults(case)
     events = [event for event in faults.events if event.contingency == name]
-    if (loss is None) != (fault.region is not None):
-        need = "the schedule decides its size, so give --loss MW" if loss is None else "its size is fixed; drop --loss"
+    hourly = isinstance(fault.size_mw, str)
+    if (loss is None) != (fault.region is not None and not hourly):
+        source = "series" if hourly else "schedule"
+        need = f"the {source} decides its size, so give --loss MW" if loss is None else "its size is fixed; drop --loss"
         raise InputError(f"--contingency {name}: {need}")
     if loss is not None and not (abs(loss) <= 1e9 and (loss >= 0 or len(events) > 1)):
         raise InputError(
@@ -130,6 +132,7 @@ def respond_to(
             "generation": before * (loss or 0),
             "imports": np.full(len(case.interconnectors), loss or 0),
             "flow": np.array([(loss or 0) * (corridor == fault.corridor) for corridor in case.corridors]),
+            "loss_size": np.full(len(contingencies), loss or 0),
             "credible": np.ones(len(contingencies)),
         }
     )

@@ -13,7 +13,7 @@ from suc.frequency.governors import GovernorClass, governor_classes
 from suc.frequency.limits import Limits
 from suc.frequency.rows import Family, Sheet
 from suc.model.tripped_unit import add_tripped_units
-from suc.resources.parts import Expression, Model, Relation, add_input, add_probe
+from suc.resources.parts import Expression, Model, Relation, add_hourly, add_input, add_probe
 
 
 def add_security(model: Model, case: Case, limits: Limits, peak_demand: Array | None) -> None:
@@ -25,6 +25,7 @@ def add_security(model: Model, case: Case, limits: Limits, peak_demand: Array | 
     model.families = pyo.Set(initialize=range(len(limits.families)))
     add_input(model, "credible", model.nodes, model.contingencies)
     add_input(model, "embedded_waiver", model.nodes, model.contingencies)
+    add_hourly(model, "loss_size", {name: one.size_mw for name, one in case.security.contingencies.items()})
     add_probe(model, "tightening", model.families)
     add_tripped_units(model, case)
     model.shortfall = pyo.Var(model.nodes, model.families, bounds=(0, None))

@@ -31,6 +31,7 @@ _SYSTEM = {
     "service_cost": Variable((), "{currency}", "Cost of inertia and response"),
     "security_shortfall": Variable((), "MW", "Loss left unsecured, summed over the limits"),
     "loss": Variable(("contingency",), "MW", "Power lost in the fault; zero when it is not credible", signed=True),
+    "loss_size": Variable(("contingency",), "MW", "The contingency's `loss_mw` or `demand_loss_mw`", "column"),
     "credible": Variable(("contingency",), "1", "Whether the fault is credible", "splits", "bool"),
     "nadir": Variable(FAULT, "Hz", "Deepest fall in frequency, simulated"),
     "overfrequency": Variable(FAULT, "Hz", "Highest rise in frequency, simulated", "rises"),

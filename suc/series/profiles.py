@@ -10,7 +10,7 @@ from suc.arrays import Array, Indices
 from suc.case.schema import Case, Series
 from suc.errors import InputError
 from suc.resources.clusters.outages import outage_series
-from suc.resources.kind import Hourly
+from suc.resources.kind import Hourly, with_columns
 from suc.resources.registry import KINDS
 from suc.series.table import read_series
 from suc.times import utc_stamp
@@ -22,7 +22,7 @@ class Profiles:
 
     time: pd.DatetimeIndex
     series: Mapping[str, Array]
-    """`demand` by region, `credible` by contingency, and each kind of resource's own by entry."""
+    """`demand` by region, `credible` and `loss_size` by contingency, and each kind of resource's own by entry."""
 
     @property
     def demand(self) -> Array:
@@ -73,6 +73,10 @@ def load_profiles(case: Case) -> Profiles:
 def hourly_settings(case: Case) -> dict[str, list[Hourly]]:
     """Return the settings that fill each series, by its name."""
     contingencies = case.security.contingencies.items()
+    sizes = [
+        Hourly(part.size_mw, f"security.contingencies.{name}.{'demand_' * bool(part.demand_loss_mw)}loss_mw", "MW", 0)
+        for name, part in contingencies
+    ]
     return {
         "demand": [Hourly(part.demand, f"regions.{name}.demand", "demand") for name, part in case.regions.items()],
         **{name: uses for kind in KINDS.values() for name, uses in kind.series(case).items()},
@@ -80,6 +84,7 @@ def hourly_settings(case: Case) -> dict[str, list[Hourly]]:
             Hourly(part.credible or 1, f"security.contingencies.{name}.credible", "a switch", 0, 1, True)
             for name, part in contingencies
         ],
+        **with_columns(loss_size=sizes),
     }
 
 

@@ -123,3 +123,31 @@ def test_a_negative_limit_in_a_column_is_named_once():
     case = make_case({"a": [0], "b": [0], "limit": [-1]}, CHEAP_AND_DEAR, corridors={"ab": line(limit_mw="limit")})
     with pytest.raises(suc.InputError, match=r"^[^\n]*limit is -1 .* corridors.ab.limit_mw reads it as a limit[^\n]*$"):
         suc.run(case)
+
+
+def hourly_loss(key="loss_mw", sizes=(10, 45, 0, 70), **security):
+    gas = unit(units=9, no_load_cost=100, marginal_cost=10, inertia_s=5, pfr_max_mw=20)
+    security = loss_of(1, **security) | {"contingencies": {"trip": {"region": "a", key: "size"}}}
+    return make_case({"a": [90] * len(sizes), "size": sizes}, {"gas": gas}, security=security, lookahead_h=1)
+
+
+@pytest.mark.parametrize("method", ["fast", "milp"])
+@pytest.mark.parametrize("key", ["loss_mw", "demand_loss_mw"])
+def test_a_loss_follows_its_column(key, method):
+    """At 1 Hz/s, a unit's 500 MW·s withstand 20 MW."""
+    result = audited(hourly_loss(key, rocof_limit_hz_per_s=1), {"solver.method": method})
+    assert of(result, "units_online") == [1, 3, 1, 4]
+    assert of(result, "loss_size") == [10, 45, 0, 70]
+    assert of(result, "rocof") == [0.5, 0.75, 0, 0.875]
+    assert breaches_after(result, loss_size=100)["rocof"] == 0.25
+
+
+def test_a_nadir_needs_the_same_units_whether_its_loss_is_a_column_or_a_number():
+    case = hourly_loss(sizes=(12, 25), nadir_limit_hz=0.8)
+    alone = [of(audited(case, {"security.contingencies.trip.loss_mw": mw}), "units_online")[0] for mw in (12, 25)]
+    assert of(audited(case), "units_online") == alone and alone[0] < alone[1]
+
+
+def test_a_negative_loss_is_refused():
+    with pytest.raises(suc.InputError, match=r"size is -5 at .* security\.contingencies\.trip\.demand_loss_mw reads"):
+        suc.run(hourly_loss("demand_loss_mw", (10, -5)))

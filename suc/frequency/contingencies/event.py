@@ -8,6 +8,7 @@ from typing import Any, ClassVar, NamedTuple
 from suc.arrays import Array
 from suc.case.schema import Case
 from suc.case.security import Contingency
+from suc.series.profiles import Profiles
 
 Hours = Any
 """Arrays by the name of a result variable, with time first: a dictionary or a dataset."""
@@ -67,7 +68,7 @@ class Event(ABC):
     def largest_mw(self, case: Case) -> float:
         """Return a bound on the imbalance in any plan."""
 
-    def size_range(self, case: Case, peak_demand_mw: float) -> tuple[float, float]:
+    def size_range(self, case: Case, profiles: Profiles, peak_demand_mw: float) -> tuple[float, float]:
         """Return the least and the largest imbalance that the limits must be fitted to."""
         return 0, self.largest_mw(case)
 

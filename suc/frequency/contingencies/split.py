@@ -8,6 +8,7 @@ from suc.arrays import Array
 from suc.case.schema import Case
 from suc.case.security import Contingency
 from suc.frequency.contingencies.event import Event, Hours, PlannedLoss, Side
+from suc.series.profiles import Profiles
 
 
 class Split(Event):
@@ -38,7 +39,7 @@ class Split(Event):
         limit = self._limit(case)
         return case.capacity_mw if limit is None else limit
 
-    def size_range(self, case: Case, peak_demand_mw: float) -> tuple[float, float]:
+    def size_range(self, case: Case, profiles: Profiles, peak_demand_mw: float) -> tuple[float, float]:
         limit = self._limit(case)
         return 0, peak_demand_mw if limit is None else limit
 

@@ -9,6 +9,7 @@ from suc.case.schema import Case
 from suc.case.security import Contingency
 from suc.frequency.contingencies.event import Event, Hours, PlannedLoss, Side
 from suc.resources.clusters.settings import Cluster
+from suc.series.profiles import Profiles
 
 
 def always_on(cluster: Cluster) -> bool:
@@ -46,7 +47,7 @@ class UnitTrip(Event):
     def largest_mw(self, case: Case) -> float:
         return case.clusters[self.cluster].max_mw
 
-    def size_range(self, case: Case, peak_demand_mw: float) -> tuple[float, float]:
+    def size_range(self, case: Case, profiles: Profiles, peak_demand_mw: float) -> tuple[float, float]:
         cluster = case.clusters[self.cluster]
         return (cluster.min_stable_mw * always_on(cluster), cluster.max_mw) if cluster.units else (0, 0)
 

@@ -49,7 +49,8 @@ def operating_range_of(case: Case, profiles: Profiles, event: Event) -> Operatin
         demand = np.array([2 ** (np.floor(2 * np.log2(lowest)) / 2), 2 ** (np.ceil(2 * np.log2(highest)) / 2)])
     names = list(case.regions)
     curves = [_capability(case, names[region], demand[1, region], event.surplus) for region in event.regions]
-    loss, lost = event.size_range(at_peak(case, profiles), float(demand[1].sum())), event.inertia_lost_mws(case)
+    loss = event.size_range(at_peak(case, profiles), profiles, float(demand[1].sum()))
+    lost = event.inertia_lost_mws(case)
     damping = (demand * damping_rates(case))[:, event.regions]
     inertia, response = map(list, zip(*curves, strict=True))
     least = (case.security.min_inertia_mws or 0) if len(event.regions) == len(names) else 0
