@@ -93,7 +93,8 @@ def _as_table(section: Section) -> str:
 def _plain(value: Any) -> Any:
     """Return built-in values, with floats cut to ten figures and empty sections and settings dropped."""
     if isinstance(value, dict):
-        return {str(key): plain for key, item in value.items() if (plain := _plain(item)) is not None and plain != {}}
+        pairs = ((_plain(key) if isinstance(key, float) else str(key), _plain(item)) for key, item in value.items())
+        return {key: plain for key, plain in pairs if plain is not None and plain != {}}
     if isinstance(value, np.generic):
         value = value.item()
     if isinstance(value, float):

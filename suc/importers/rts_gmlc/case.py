@@ -2,7 +2,6 @@
 System: A Proposed 2019 Update"), from its source tables and day-ahead series."""
 
 import math
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,16 +9,15 @@ import numpy as np
 import pandas as pd
 
 from suc.errors import InputError
-from suc.files.numbers import read_numbers
-from suc.files.sheet import read_sheet
 from suc.importers.folder import ImportedSystem, Section, listed
-from suc.importers.rts_gmlc.units import GEN_NUMBERS, GEN_TEXTS, UNIT_NOTES, thermal_clusters
+from suc.importers.rts_gmlc.reserves import reserves
+from suc.importers.rts_gmlc.tables import columns_of, read_profiles, read_table
+from suc.importers.rts_gmlc.units import GEN_NUMBERS, GEN_TEXTS, UNIT_NOTES, technology_of, thermal_clusters
 from suc.importers.ties import Tie, corridors_of, unused
 
 _BASE_MVA = 100
 _PROFILED = {"WIND": "wind", "PV": "solar", "RTPV": "solar", "CSP": "solar", "HYDRO": "hydro", "ROR": "hydro"}
 _THERMAL = ("CT", "CC", "STEAM", "NUCLEAR")
-_CLOCK = ("Year", "Month", "Day", "Period")
 _DAMPING_PCT_PER_HZ = 1.67
 _SECURITY = {
     "nominal_hz": 60,
@@ -44,7 +42,7 @@ _ASSUMED = [
 ]
 _LEFT_OUT = [
     "Lines within an area, with their limits and reactance; losses; loop flows among the corridors.",
-    "Reserve products, outages of all but thermal units, maintenance, shutdown costs and the real-time series.",
+    "Outages of all but thermal units, maintenance, shutdown costs and the real-time series.",
 ]
 
 
@@ -54,17 +52,19 @@ def import_rts_gmlc(folder: Path) -> ImportedSystem:
     source = next((place for place in places if (place / "gen.csv").is_file()), None)
     if source is None:
         raise InputError(f"{folder}: there is no SourceData/gen.csv here; name the folder that holds SourceData")
-    buses = _table(source / "bus.csv", ["Bus ID", "Area"], ["BaseKV"]).drop_duplicates("Bus ID").set_index("Bus ID")
+    buses = read_table(source / "bus.csv", ["Bus ID", "Area"], ["BaseKV"]).drop_duplicates("Bus ID").set_index("Bus ID")
     buses["region"] = "area_" + buses["Area"]
-    units = _table(source / "gen.csv", GEN_TEXTS, GEN_NUMBERS, optional=("HR_incr", "Output_pct"))
+    units = read_table(source / "gen.csv", GEN_TEXTS, GEN_NUMBERS, optional=("HR_incr", "Output_pct"))
     units["region"] = _at_buses(units, "Bus ID", buses, source / "gen.csv")["region"].to_numpy()
-    profiles = _profiles(source)
+    profiles = read_profiles(source)
     system = ImportedSystem(pd.DataFrame(index=profiles.index), [*UNIT_NOTES, *_ASSUMED], list(_LEFT_OUT))
     regions: Section = {}
     for area in buses["Area"].unique():
         regions[f"area_{area}"] = {"demand": f"demand_area_{area}_mw", "damping_pct_per_hz": _DAMPING_PCT_PER_HZ}
-        system.series[f"demand_area_{area}_mw"] = _columns(profiles, [area], source)[area].round(3)
+        system.series[f"demand_area_{area}_mw"] = columns_of(profiles, [area], source)[area].round(3)
     thermal = units[units["Unit Type"].isin(_THERMAL)]
+    profiled = units[units["PMax MW"] > 0]["Unit Type"].map(_PROFILED).dropna()
+    plant = pd.concat([technology_of(thermal), profiled])
     renewables, hydro = _profiled_plants(system, units, profiles, source)
     system.settings = {
         "name": "rts-gmlc",
@@ -72,67 +72,22 @@ def import_rts_gmlc(folder: Path) -> ImportedSystem:
         "currency": "USD",
         "regions": regions,
         "corridors": _corridors(source, buses),
-        "clusters": thermal_clusters(thermal) | hydro,
+        "clusters": thermal_clusters(thermal) | hydro | _condensers(system, units, source),
         "renewables": renewables,
         "storage": _storage(system, units[units["Unit Type"] == "STORAGE"], source),
+        "reserves": reserves(system, plant, list(regions), source),
         "security": {**_SECURITY, "contingencies": _contingencies(thermal)},
     }
-    others = units[~units["Unit Type"].isin([*_THERMAL, *_PROFILED, "STORAGE"])]
+    others = units[~units["Unit Type"].isin([*_THERMAL, *_PROFILED, "STORAGE", "SYNC_COND"])]
     if len(others):
-        system.left_out.append(f"Units that are not thermal, renewable or storage: {listed(others['GEN UID'])}.")
+        system.left_out.append(f"Units of an unknown type: {listed(others['GEN UID'])}.")
     return system
-
-
-def _table(path: Path, texts: Sequence[str], numbers: Sequence[str], optional: tuple[str, ...] = ()) -> pd.DataFrame:
-    """Read the named columns, indexed by line. Only columns that begin with one of `optional` may lack values."""
-    sheet = read_sheet(path, [*texts, *numbers])
-    positions = sheet.require([*texts, *numbers])
-    table = pd.DataFrame(read_numbers(sheet, positions[len(texts) :]), sheet.lines, list(numbers))
-    for row, column in np.argwhere(table.isna().to_numpy()):
-        if not numbers[column].startswith(optional):
-            raise InputError(f"{sheet.at(row)}: {numbers[column]} has no value")
-    named = zip(texts, positions, strict=False)
-    return table.assign(**{name: [str(cell).strip() for cell in sheet.cells(position)] for name, position in named})
 
 
 def _at_buses(table: pd.DataFrame, column: str, buses: pd.DataFrame, path: Path) -> pd.DataFrame:
     for line, bus in table[column][~table[column].isin(buses.index)].items():
         raise InputError(f"{path}, line {line}: {column} is {bus}, which is not in bus.csv")
     return buses.loc[table[column]]
-
-
-def _profiles(source: Path) -> pd.DataFrame:
-    """Return the day-ahead series, in MW, with a column for each area and unit."""
-    pointers = _table(source / "timeseries_pointers.csv", ["Simulation", "Category", "Data File"], [])
-    used = pointers[(pointers["Simulation"] == "DAY_AHEAD") & pointers["Category"].isin(["Area", "Generator"])]
-    tables = []
-    for name in used["Data File"].unique():
-        path = _whatever_case(source, name)
-        table = _table(path, [], [title for title in read_sheet(path, _CLOCK).header if title])
-        if missing := [title for title in _CLOCK if title not in table]:
-            raise InputError(f"{path}: there is no column {missing[0]}")
-        days = pd.to_datetime(table[list(_CLOCK[:3])], errors="coerce")
-        table.index = days + pd.to_timedelta(table["Period"].where(table["Period"].between(1, 24)) - 1, unit="h")
-        for line in days.index[table.index.isna() | table.index.duplicated()][:1]:
-            raise InputError(f"{path}, line {line}: the date and period do not name an hour of their own")
-        tables.append(table.drop(columns=list(_CLOCK)))
-    if not tables:
-        raise InputError(f"{source / 'timeseries_pointers.csv'}: no row points to a DAY_AHEAD series")
-    return pd.concat(tables, axis=1, sort=True)
-
-
-def _whatever_case(folder: Path, name: str) -> Path:
-    """Follow a pointer, whose letter case need not match the folders'."""
-    for part in Path(name.replace("\\", "/")).parts:
-        alike = [path for path in folder.glob("*") if path.name.lower() == part.lower()]
-        folder = folder / part if (folder / part).exists() or not alike else alike[0]
-    return folder
-
-
-def _columns(profiles: pd.DataFrame, names: Sequence[str], source: Path) -> pd.DataFrame:
-    if missing := [name for name in names if name not in profiles]:
-        raise InputError(f"{source}: no day-ahead series has a column for {listed(missing)}")
-    return profiles[list(names)]
 
 
 def _profiled_plants(
@@ -144,7 +99,7 @@ def _profiled_plants(
     units = units[units["PMax MW"] > 0]
     for (region, kind), group in units.groupby(["region", units["Unit Type"].map(_PROFILED)]):
         name, capacity = f"{region}_{kind}", group["PMax MW"].sum()
-        output = _columns(profiles, list(group["GEN UID"]), source).clip(0, group["PMax MW"].to_numpy(), axis=1)
+        output = columns_of(profiles, list(group["GEN UID"]), source).clip(0, group["PMax MW"].to_numpy(), axis=1)
         system.series[f"{kind}_cf_{region}"] = (output.sum(axis=1, skipna=False) / capacity).round(6)
         renewables[name] = {"region": region, "technology": kind, "capacity_mw": capacity}
         renewables[name] |= {"profile": f"{kind}_cf_{region}", "uncertain": kind == "wind"}
@@ -158,9 +113,34 @@ def _profiled_plants(
     return renewables, spinning
 
 
+def _condensers(system: ImportedSystem, units: pd.DataFrame, source: Path) -> Section:
+    """They have no PMax, so each is rated at its base, or failing that at its reactive limit."""
+    if (units := units[units["Unit Type"] == "SYNC_COND"]).empty:
+        return {}
+    ratings = read_table(source / "gen.csv", [], ["Base MVA", "QMax MVAR"]).loc[units.index]
+    units = units.assign(rating=ratings["Base MVA"].where(ratings["Base MVA"] > 0, ratings["QMax MVAR"]))
+    idle = listed(units["GEN UID"][units["Inertia MJ/MW"] == 0])
+    system.assumed.append(
+        "Synchronous condensers must run, and are rated at Base MVA, or at QMax where that is 0."
+        + f" The source gives no inertia for {idle}; set their inertia_s to count some." * bool(idle)
+    )
+    return {
+        f"{region}_condenser": {
+            "region": region,
+            "technology": "condenser",
+            "units": len(group),
+            "rated_mw": group["rating"].mean(),
+            "inertia_s": np.average(group["Inertia MJ/MW"], weights=group["rating"]),
+            "condenser": True,
+            "must_run": True,
+        }
+        for region, group in units[units["rating"] > 0].groupby("region")
+    }
+
+
 def _corridors(source: Path, buses: pd.DataFrame) -> Section:
     def between_areas(name: str, numbers: list[str]) -> list[tuple[int, Any, Any, Any]]:
-        lines = _table(source / name, ["From Bus", "To Bus"], numbers)
+        lines = read_table(source / name, ["From Bus", "To Bus"], numbers)
         ends = [_at_buses(lines, end, buses, source / name).to_dict("records") for end in ("From Bus", "To Bus")]
         rows = zip(lines.index, lines.to_dict("records"), *ends, strict=True)
         return [(number, line, one, other) for number, line, one, other in rows if one["region"] != other["region"]]
@@ -181,7 +161,7 @@ def _corridors(source: Path, buses: pd.DataFrame) -> Section:
 def _storage(system: ImportedSystem, units: pd.DataFrame, source: Path) -> Section:
     if units.empty:
         return {}
-    volumes = _table(source / "storage.csv", ["GEN UID", "position"], ["Max Volume GWh", "Initial Volume GWh"])
+    volumes = read_table(source / "storage.csv", ["GEN UID", "position"], ["Max Volume GWh", "Initial Volume GWh"])
     stores: Section = {}
     for unit in units.merge(volumes[volumes["position"] == "head"], on="GEN UID").to_dict("records"):
         efficiency = round(math.sqrt(max(unit["Storage Roundtrip Efficiency"], 0) / 100), 4)

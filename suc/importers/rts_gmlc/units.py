@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.optimize import isotonic_regression
 
 from suc.importers.folder import Section
 
@@ -26,8 +27,8 @@ _GRAMS_PER_POUND = 453.592
 UNIT_NOTES = [
     "A cluster is the units of one area, fuel, type and rating, with their mean costs. "
     f"Units of one area and fuel below {_SMALL_MW} MW are one cluster of their mean size.",
-    "Fuel use is the straight line between minimum and full output. Where that gives a negative no-load cost, "
-    "it is the average heat rate at full output. Every start is warm. CO2 is at the full-output rate.",
+    "Fuel use follows the heat rates, segment by segment; where a rate falls, the segments are averaged. "
+    "Every start is warm. CO2 is at the full-output rate.",
     f"The source gives no notice times. Steam units of {_SMALL_MW} MW or more take {_START_TIME_H['STEAM']} h to "
     f"start and combined cycles {_START_TIME_H['CC']} h, within their minimum down time. Times round up to hours.",
     "Nuclear units must run, and give no response. Other thermal units can hold a sixth of their rating "
@@ -46,28 +47,46 @@ def thermal_clusters(units: pd.DataFrame) -> Section:
     }
 
 
+def technology_of(units: pd.DataFrame) -> pd.Series:
+    fuel = units["Fuel"].str.lower()
+    return fuel.where(fuel != "ng", units["Unit Type"].map(lambda kind: _GAS.get(kind, "gas_steam")))
+
+
+def _cost_curve(output: np.ndarray, costs: np.ndarray) -> dict[str, Any]:
+    """Return the lower convex hull of a unit's cost per hour at some outputs."""
+    widths = np.diff(output)
+    if not (wide := widths > 0).any():
+        return {"no_load_cost": round(costs[0], 2)}
+    slopes = isotonic_regression(np.diff(costs)[wide] / widths[wide], weights=widths[wide]).x.round(3)
+    steps = zip(output[:-1][wide][1:].round(2).tolist(), slopes[1:].tolist(), np.diff(slopes), strict=True)
+    return {
+        "no_load_cost": round(costs[0] - slopes[0] * output[0], 2),
+        "marginal_cost": slopes[0],
+        "marginal_cost_above_mw": {mw: slope for mw, slope, rise in steps if rise > 0},
+    }
+
+
 def _cluster(group: pd.DataFrame) -> dict[str, Any]:
     rated, least = group["PMax MW"].mean(), group["PMin MW"].mean()
-    output = group[_POINTS].to_numpy() * group[["PMax MW"]].to_numpy()
-    heat_low = group["HR_avg_0"] * output[:, 0] / 1000  # MMBtu/h, from Btu/kWh.
-    heat_full = heat_low + np.nansum(group[_INCREMENTS].to_numpy() * np.diff(output), axis=1) / 1000
+    output = np.fmax.accumulate(group[_POINTS].fillna(0).to_numpy() * group[["PMax MW"]].to_numpy(), axis=1)
+    rates = group[["HR_avg_0", *_INCREMENTS]].fillna(0).to_numpy() / 1000  # MMBtu/MWh, from Btu/kWh.
+    heat = np.cumsum(rates * np.diff(output, prepend=0), axis=1)
     price, kind = group["Fuel Price $/MMBTU"], group["Unit Type"].iloc[0]
-    low, full = (price * heat_low).mean(), (price * heat_full).mean()
-    fuel = group["Fuel"].iloc[0].lower()
-    slope = min((full - low) / (rated - least) if rated > least else 0, full / rated)
+    costs = price.to_numpy()[:, None] * heat + group[["VOM"]].to_numpy() * output
     start_time = _START_TIME_H.get(kind, 0) if rated >= _SMALL_MW else 0
     ramp = 60 * group["Ramp Rate MW/Min"].mean()
     cluster = {
         "region": group["region"].iloc[0],
-        "technology": _GAS.get(kind, "gas_steam") if fuel == "ng" else fuel,
+        "technology": technology_of(group).iloc[0],
         "units": len(group),
         "rated_mw": round(rated, 2),
         "min_stable_mw": round(least, 2),
-        "no_load_cost": round(max(full - slope * rated, 0), 2),
-        "marginal_cost": round(slope + group["VOM"].mean(), 3),
+        **_cost_curve(output.mean(axis=0), costs.mean(axis=0)),
         "ramp_mw_per_h": round(ramp, 2) if ramp < rated else None,
         "inertia_s": round((group["Inertia MJ/MW"] * group["PMax MW"]).mean() / rated, 3),
-        "co2_g_per_kwh": round((group["Emissions CO2 Lbs/MMBTU"] * heat_full).mean() * _GRAMS_PER_POUND / rated / 1000),
+        "co2_g_per_kwh": round(
+            (group["Emissions CO2 Lbs/MMBTU"] * heat[:, -1]).mean() * _GRAMS_PER_POUND / rated / 1000
+        ),
     }
     if (failing := group[group["FOR"] > 0]).size:
         repair_h = max(1.0, round(failing["MTTR Hr"].mean(), 1))
