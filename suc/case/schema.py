@@ -24,7 +24,7 @@ from suc.resources.smart_loads.settings import SmartLoad
 from suc.resources.storage.settings import Storage
 
 MAX_REGIONS = 20
-MAX_ENTRIES = 500
+MAX_ENTRIES = 2000
 MAX_QUANTILES = 99
 MAX_LOOKAHEAD_H = 336
 
@@ -69,6 +69,8 @@ class Forecast(Settings):
     """Hours planned after the present one."""
     branch_h: Literal["auto"] | Annotated[int, Field(ge=1, le=MAX_LOOKAHEAD_H)] | None = "auto"
     """Hours for which all branches run; beyond them the central one goes on alone. `null`: all run to the end."""
+    commit_h: Annotated[int, Field(ge=1, le=MAX_LOOKAHEAD_H + 1)] = 1
+    """Hours committed from each plan, such as 24 for a day-ahead run. More than one needs a single branch."""
     quantiles: Annotated[list[Annotated[float, Field(gt=0, lt=1)]], Field(min_length=1, max_length=MAX_QUANTILES)] = (
         Field(default=[0.005, 0.2, 0.5, 0.8, 0.995])
     )
@@ -93,6 +95,20 @@ class Forecast(Settings):
     def _check_file(self) -> Self:
         if self.model == "file" and self.file is None:
             raise ValueError("file is required with model: file")
+        return self
+
+    @model_validator(mode="after")
+    def _check_commit(self) -> Self:
+        if self.commit_h > self.lookahead_h + 1:
+            raise ValueError(
+                f"commit_h is {self.commit_h}, but a plan holds only the present hour and lookahead_h "
+                f"({self.lookahead_h}) more; set lookahead_h to {self.commit_h - 1} or more"
+            )
+        if self.commit_h > 1 and self.model != "perfect" and len(self.quantiles) > 1:
+            raise ValueError(
+                f"commit_h is {self.commit_h}, which needs a single branch, but there are {len(self.quantiles)} "
+                "quantiles; set quantiles to [0.5], or model to perfect"
+            )
         return self
 
 
@@ -123,7 +139,7 @@ class Solver(Settings):
     gap: Annotated[float, Field(ge=0, lt=1)] = 0.005
     """The relative optimality gap to prove in each hour."""
     time_limit_s: Positive | None = None
-    """For each hour. The best schedule found is kept, with its gap. Runs may then not repeat."""
+    """For all the solves of an hour. Searches then stop, but a first rounding finishes. Runs may then not repeat."""
     node_limit: Annotated[int, Field(ge=0, le=10**9)] = 50
     """With `fast`, the search nodes allowed to an hour whose rounding misses the gap. 0 keeps the rounding."""
     checkpoint_h: Annotated[int, Field(ge=1, le=168)] = 168

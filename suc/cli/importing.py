@@ -12,7 +12,7 @@ from suc.errors import InputError
 
 def import_files(
     kind: Annotated[
-        str, typer.Argument(metavar="KIND", help="neso, ninja, entsoe, gridwatch, dukes, rts-gmlc or pypsa.")
+        str, typer.Argument(metavar="KIND", help="neso, ninja, entsoe, gridwatch, dukes, rts-gmlc, pypsa or pglib.")
     ],
     paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="The files as downloaded, or the system.")],
     output: Annotated[Path, typer.Option("--output", "-o", help="The series file, or the case folder, to write.")],

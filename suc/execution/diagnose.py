@@ -25,6 +25,7 @@ _RANKS = {"overgeneration": 1, "load_shed": 30, "shortfall": 3000, "inertia_shor
 def case_warnings(case: Case) -> Iterator[str]:
     """Yield what the case alone gives away."""
     lookahead_h, branch_h = case.forecast.lookahead_h, choose_shape(case).branch_h
+    commit_h = case.forecast.commit_h
     free = {name: cluster for name, cluster in case.clusters.items() if not cluster.must_run}
     seen = {name: cluster for name, cluster in free.items() if cluster.start_time_h <= lookahead_h}
     for key, names, trouble in (
@@ -38,6 +39,12 @@ def case_warnings(case: Case) -> Iterator[str]:
             "start_time_h",
             [name for name, cluster in seen.items() if cluster.start_time_h > branch_h],
             f"beyond forecast.branch_h ({branch_h}): its starts are ordered on the central forecast alone",
+        ),
+        (
+            "start_time_h",
+            [name for name, cluster in seen.items() if cluster.start_time_h + commit_h > lookahead_h + 1],
+            f"so a start ordered late in forecast.commit_h ({commit_h}) would come after the plan's end, and none is; "
+            "lengthen the look-ahead",
         ),
         (
             "min_up_h",

@@ -21,7 +21,8 @@ class Shape(NamedTuple):
     branch_h: int
 
     def tree(self, case: Case) -> Tree:
-        return Tree(tree_quantiles(case), case.forecast.lookahead_h, self.branch_h, self.whole_units == "all")
+        forecast, all_whole = case.forecast, self.whole_units == "all"
+        return Tree(tree_quantiles(case), forecast.lookahead_h, self.branch_h, all_whole, forecast.commit_h)
 
 
 def choose_shape(case: Case) -> Shape:

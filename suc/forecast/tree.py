@@ -52,11 +52,18 @@ class Tree:
     """
 
     def __init__(
-        self, quantiles: Sequence[float], lookahead_h: int, branch_h: int | None = None, all_whole: bool = True
+        self,
+        quantiles: Sequence[float],
+        lookahead_h: int,
+        branch_h: int | None = None,
+        all_whole: bool = True,
+        commit_h: int = 1,
     ) -> None:
         self.lookahead_h, self.branch_h = lookahead_h, lookahead_h if branch_h is None else branch_h
         self.all_whole = all_whole
-        """False: units are whole only in what the root commits."""
+        """False: units are whole only in what the plan commits."""
+        self.commit_h = commit_h
+        """The plan commits its first so many nodes. With more than one, it has a single branch."""
         lengths = np.full(len(quantiles), self.branch_h)
         lengths[np.abs(np.asarray(quantiles) - 0.5).argmin()] = lookahead_h
         self.branch: Indices = np.concatenate([[0], np.repeat(np.arange(len(quantiles)), lengths)])
@@ -66,6 +73,10 @@ class Tree:
 
     def __len__(self) -> int:
         return len(self.lead)
+
+    def is_whole(self, node: int, notice_h: int = 0) -> bool:
+        """Whether a decision for a node, taken so many hours before it, must be a whole number."""
+        return self.all_whole or bool(0 <= self.lead[node] - notice_h < self.commit_h)
 
     def back(self, node: int, hours: int) -> int:
         """Return the node so many hours before `node`: the root, if that is as far or further."""

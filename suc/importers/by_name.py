@@ -11,6 +11,7 @@ from suc.files.output import as_paths, check_output
 from suc.importers.dukes.case import import_dukes
 from suc.importers.folder import CASE_FILE, SERIES_FILE
 from suc.importers.imported import Imported
+from suc.importers.pglib.case import import_pglib
 from suc.importers.publishers.entsoe import import_entsoe
 from suc.importers.publishers.gridwatch import import_gridwatch
 from suc.importers.publishers.neso import import_neso
@@ -20,7 +21,7 @@ from suc.importers.rts_gmlc.case import import_rts_gmlc
 from suc.times import iso_stamp
 
 _PUBLISHERS = {"neso": import_neso, "ninja": import_ninja, "entsoe": import_entsoe, "gridwatch": import_gridwatch}
-_SYSTEMS = ("dukes", "rts-gmlc", "pypsa")
+_SYSTEMS = ("dukes", "rts-gmlc", "pypsa", "pglib")
 
 
 def import_files(
@@ -37,7 +38,8 @@ def import_files(
     """Turn publishers' files into a series file, or another tool's system into a case, as `suc import` does.
 
     Args:
-        kind: `neso`, `ninja`, `entsoe` or `gridwatch` for a series; `dukes`, `rts-gmlc` or `pypsa` for a case.
+        kind: `neso`, `ninja`, `entsoe` or `gridwatch` for a series; `dukes`, `rts-gmlc`, `pypsa` or `pglib` for a
+            case.
         paths: The files as downloaded, or the system.
         output: The series file, or the case folder, to write.
         capacity_mw: By name, the capacity that turns an output into a factor.
@@ -69,6 +71,8 @@ def import_files(
         system = import_dukes(paths[0], paths[1:], capacity_mw, technologies, year)
     elif len(paths) != 1 or capacity_mw:
         raise InputError(f"import {kind} takes one path, and no --capacity-mw")
+    elif kind == "pglib":
+        system = import_pglib(paths[0])
     else:
         system = import_pypsa(paths[0], carriers) if kind == "pypsa" else import_rts_gmlc(paths[0])
     if technologies:  # The table that the user edited stays as it was saved.

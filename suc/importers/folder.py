@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 from ruamel.yaml import YAML
 
+from suc.case.overrides import WHOLE_VALUES
 from suc.case.schema import Case
 from suc.errors import InputError
 from suc.files.output import atomic
@@ -86,7 +87,11 @@ def listed(names: Any, most: int = 8) -> str:
 
 
 def _as_table(section: Section) -> str:
-    table = pd.json_normalize(list(section.values())).set_axis(list(section))
+    def cell(key: str, value: Any) -> Any:
+        return f"{{{', '.join(f'{at}: {cost}' for at, cost in value.items())}}}" if key in WHOLE_VALUES else value
+
+    rows = [{key: cell(key, value) for key, value in entry.items()} for entry in section.values()]
+    table = pd.json_normalize(rows).set_axis(list(section))
     return table.to_csv(index_label="name", float_format="%.10g", lineterminator="\n")
 
 

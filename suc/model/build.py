@@ -35,6 +35,7 @@ def build_model(
         linked: False leaves out every rule that joins one hour to another.
     """
     model, kinds = _empty_model(case, tree), formulations(case).values()
+    model.joins_hours = linked
     for kind in kinds:
         kind.add_generation(model, tree)
     for kind in kinds:

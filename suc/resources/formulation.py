@@ -82,6 +82,13 @@ class Formulation(ABC, Generic[Entry]):
         """Return the prices and factors of `add_history`, by lead. Each node takes those of its lead."""
         return {}
 
+    def allows(self, state: Any, record: Record) -> bool:
+        """Whether an hour that was planned beyond the root keeps the rules to which only the root is held.
+
+        With `forecast.commit_h`, one that does not is solved again as a root.
+        """
+        return True
+
     @abstractmethod
     def record(self, root: Root, state: Any) -> Record:
         """Return its variables in the committed hour, and its part of any total, such as `cost` or `inertia`."""

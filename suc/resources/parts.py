@@ -69,23 +69,16 @@ def add_price(model: Model, name: str, amount: Any, *sets: Any) -> None:
         model.costs[node].append(price[node, item] * amount[node, item])
 
 
-def add_product(model: Model, factor: str, name: str, items: Any) -> None:
-    """Declare a `factor` that changes from hour to hour, by node and item, and `name` for a product of it.
+def add_product(model: Model, factor: str, name: str, items: Any, amount: Any) -> None:
+    """Declare a `factor` that changes from hour to hour, by node and item, and `name` for it times `amount`.
 
-    The product is any amount from zero up until `define_product` is called. Do that in `add_history`, since the duals
-    from which cuts are derived hold only for one matrix.
+    Duals hold for only one matrix, so where cuts are derived the product is any value from zero up.
     """
-    model.add_component(factor, pyo.Param(model.nodes, items, initialize=1, mutable=True))
-    model.add_component(name, pyo.Var(model.nodes, items, bounds=(0, None)))
-    model.factors[factor] = {}
-
-
-def define_product(model: Model, factor: str, name: str, amount: Any) -> None:
-    """Make the product equal to its factor times the variable `amount`."""
-    values, product = model.component(factor), model.component(name)
-    rows = pyo.Constraint(product.index_set(), rule=lambda _, *at: product[at] == values[at] * amount[at])
+    model.add_component(factor, values := pyo.Param(model.nodes, items, initialize=1, mutable=True))
+    model.add_component(name, product := pyo.Var(model.nodes, items, bounds=(0, None)))
+    rows = pyo.Constraint(model.nodes, items, rule=lambda _, *at: product[at] == values[at] * amount[at])
     model.add_component(f"{name}_is_product", rows)
-    model.factors[factor] = {at: (rows[at], amount[at]) for at in product}
+    model.factors[factor] = [(rows[at], amount[at]) for at in product]
 
 
 def held(model: Model, node: int, direction: str, name: str) -> list[Expression]:

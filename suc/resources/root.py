@@ -31,8 +31,10 @@ class Root:
         places = [(way == "down", case.service_names.index(s), self._providers[name]) for way, s, name in model.offers]
         self._offers = tuple(np.array(places, dtype=int).reshape(-1, 3).T)
 
-    def read(self, values: Array, inputs: Mapping[str, Array], series: Mapping[str, Array]) -> None:
+    def read(self, values: Array, inputs: Mapping[str, Array], series: Mapping[str, Array], node: int = 0) -> None:
         self._values, self._inputs = values, inputs
+        self.node = node
+        """It is the root, unless `forecast.commit_h` commits later hours too."""
         self.series = series
         """The hour's row of each series."""
         self.response = np.zeros((2, len(self._case.service_names), len(self._providers)))
@@ -42,7 +44,8 @@ class Root:
     def __getitem__(self, name: str) -> Array:
         """Return a variable whose first index is the node."""
         slots = self._slots[name]
-        values = self._values[slots[: len(slots) // len(self.model.nodes)]]
+        size = len(slots) // len(self.model.nodes)
+        values = self._values[slots[self.node * size : (self.node + 1) * size]]
         return np.where(np.abs(values) < _NOISE, 0, values)
 
     def at(self, name: str, index: Any) -> float:
@@ -53,7 +56,7 @@ class Root:
 
     def input(self, name: str) -> Array:
         """Return an input or a price whose first index is the node."""
-        return self._inputs[name][0]
+        return self._inputs[name][self.node]
 
     def held_by(self, section: str) -> Array:
         """Return `response` for a section whose entries are all providers."""

@@ -15,6 +15,7 @@ class Plan(NamedTuple):
     branches: int
     branch_h: int
     lookahead_h: int
+    commit_h: int = 1
 
 
 def plan_of(results: xr.Dataset, case: Case) -> Plan:
@@ -27,7 +28,9 @@ def plan_of(results: xr.Dataset, case: Case) -> Plan:
     ):
         if not sound:
             raise InputError(f"{results.encoding.get('source', 'the dataset')}: its attribute `{name}` is damaged")
-    return Plan(whole_units, len(tree_quantiles(case)), min(int(branch_h), lookahead_h), lookahead_h)
+    return Plan(
+        whole_units, len(tree_quantiles(case)), min(int(branch_h), lookahead_h), lookahead_h, case.forecast.commit_h
+    )
 
 
 def gap_meaning(plan: Plan) -> str:
@@ -35,6 +38,14 @@ def gap_meaning(plan: Plan) -> str:
     opening, closing = "The gap is that of each hour's plan", "It does not bound the run's realised cost"
     if not plan.lookahead_h:
         return f"{opening}: the cost of that hour alone, with whole units. {closing}."
+    if plan.commit_h > 1:
+        later = plan.whole_units == "committed" and plan.commit_h <= plan.lookahead_h
+        return (
+            f"The gap is that of the plan from which each hour comes: its cost over {plan.lookahead_h + 1} h, with "
+            f"whole units {f'in the {plan.commit_h} h that it commits' if later else 'throughout'}, and with any that "
+            "an earlier plan committed held as they are. "
+            "It bounds the realised cost only of a run that is that one plan."
+        )
     ahead, thinned = f"{plan.lookahead_h} h ahead", plan.branches > 1 and plan.branch_h < plan.lookahead_h
     if plan.branches == 1 or not plan.branch_h:
         cost = f"its cost over one branch to {ahead}"

@@ -48,7 +48,9 @@ class BindingFinder:
             kind.add_history(model, tree)
         self._matrix = matrix = Matrix(model, tree.probability)
         self._lp = Lp(matrix.rows)
-        self._inputs = {name: len(model.component(name)) for name in (*model.input_names, *model.priced)}
+        self._inputs = {
+            name: len(model.component(name)) for name in (*model.input_names, *model.priced, *model.factors)
+        }
         self._least = np.array([cluster.min_stable_mw for cluster in case.clusters.values()])
 
         names = list(case.clusters)

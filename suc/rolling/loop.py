@@ -1,5 +1,6 @@
 """Roll the planner through a run's hours. Inputs go in and a dataset comes out: the user's files play no part."""
 
+import gc
 import logging
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -14,6 +15,7 @@ from suc.frequency.limits import Limits
 from suc.rolling.inputs import Inputs
 from suc.rolling.planner import Draft, Planner
 from suc.rolling.recorded_hours import Columns, RecordedHours, put, replay, take
+from suc.rolling.standing import restart_h
 from suc.rolling.state import State, advance, initial_state
 from suc.times import utc_stamp
 from suc.waiting import Progress, waiting
@@ -45,7 +47,8 @@ def complete(recorded: RecordedHours, progress: Progress | None = None, save: Ca
     decisions do not depend on where a run was broken. Only a slow run goes on from between two boundaries.
     """
     inputs, case = recorded.inputs, recorded.inputs.case
-    step = case.solver.checkpoint_h
+    step = restart_h(case)
+    recorded.done -= recorded.done % case.forecast.commit_h * (recorded.done < recorded.total)
     boundary = recorded.done - recorded.done % step
     if recorded.columns["solve_time"][boundary : recorded.done].sum() <= LONGEST_LOSS_S:
         recorded.done = boundary
@@ -70,8 +73,14 @@ def complete(recorded: RecordedHours, progress: Progress | None = None, save: Ca
 
 
 def make_planner(inputs: Inputs, limits: Limits) -> Planner:
-    with waiting("building the model"):
-        return Planner(inputs.case, inputs.profiles, inputs.forecaster, limits, inputs.shape)
+    collecting = gc.isenabled()
+    gc.disable()  # A large model is millions of objects, none of them garbage.
+    try:
+        with waiting("building the model"):
+            return Planner(inputs.case, inputs.profiles, inputs.forecaster, limits, inputs.shape)
+    finally:
+        if collecting:
+            gc.enable()
 
 
 def roll(
@@ -92,7 +101,7 @@ def roll(
         put(block, position, record)
         state = advance(inputs.case, state, take(block, position))  # From what is stored, as a resumed run does.
         yield state
-        if guess is not None and state.meets(guess):
+        if guess is not None and (position + 1) % inputs.case.forecast.commit_h == 0 and state.meets(guess):
             return
 
 

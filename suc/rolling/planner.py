@@ -1,6 +1,10 @@
-"""Plan one hour: solve its tree, commit the root, and prove it by simulation."""
+"""Plan one hour: solve its tree, commit the root, and prove it by simulation.
+
+With `forecast.commit_h`, a plan stands for several hours. Each is read off it where it can be, and is simulated too.
+"""
 
 import time
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,6 +18,7 @@ from suc.forecast.tree import Forecaster
 from suc.frequency.limits import Limits
 from suc.frequency.simulate.faults import TOLERANCE, Faults, as_hours
 from suc.model.build import build_model
+from suc.model.node_inputs import node_inputs
 from suc.resources.formulation import formulations
 from suc.resources.registry import KINDS
 from suc.results.binding import requirements_of
@@ -21,14 +26,17 @@ from suc.results.dataset import planned_variables
 from suc.rolling.binding import BindingFinder
 from suc.rolling.hour_inputs import hour_inputs
 from suc.rolling.record import Record, Recorder
+from suc.rolling.standing import Standing
 from suc.rolling.state import State
 from suc.rolling.tighten import overshoot, tightened
 from suc.series.profiles import Profiles
+from suc.solve.block import BlockSolver
 from suc.solve.committed import CommittedSolver
 from suc.solve.fast import FastSolver
-from suc.solve.matrix import Matrix, Plan
+from suc.solve.highs import SolverFault
+from suc.solve.matrix import Inputs, Matrix, Plan
 from suc.solve.milp import MilpSolver
-from suc.solve.one_way import solve_one_way
+from suc.solve.one_way import burning, solve_one_way
 from suc.solve.prices import Pricer
 
 _TIGHTENINGS = 6
@@ -47,8 +55,10 @@ class Planner:
     ) -> None:
         self._case, self._profiles, self._forecaster, self._limits = case, profiles, forecaster, limits
         self._tree = tree = (shape or choose_shape(case)).tree(case)
-        self.solver: FastSolver | CommittedSolver | MilpSolver
-        if case.solver.method == "fast" and not tree.all_whole:
+        self.solver: FastSolver | CommittedSolver | BlockSolver | MilpSolver
+        if case.solver.method == "fast" and not tree.all_whole and tree.commit_h > 1:
+            self.solver = BlockSolver(case, limits, tree)
+        elif case.solver.method == "fast" and not tree.all_whole:
             self.solver = CommittedSolver(case, limits, tree)
         elif case.solver.method == "fast":
             self.solver = FastSolver(case, profiles, limits, tree)
@@ -62,10 +72,12 @@ class Planner:
         self._committed = [*(name for kind in formulations(case).values() for name in kind.committed), "reached"]
         self._committed += [one.binary for one in self.solver.matrix.model.two_way.values()]
         self._inputs: dict[str, Array] = {}
+        self._standing: Standing | None = None
 
     def restart(self) -> None:
         """Forget every warm start. Decisions then depend on the hour and the state alone."""
         self.solver.restart()
+        self._standing = None
         if self._pricer:
             self._pricer.restart()
         if self._binding:
@@ -76,9 +88,12 @@ class Planner:
 
     def plan(self, hour: int, state: State, draft: Draft | None = None) -> Record:
         """Return the hour's value of each result variable. With a draft of the hour, lean towards its decisions."""
-        began, self._inputs = time.perf_counter(), self.inputs(hour, state)
-        tightening = np.zeros(len(self._limits.families))
-        first = plan, record = self._attempt(hour, state, tightening)
+        began, standing, tightening = time.perf_counter(), self._standing, np.zeros(len(self._limits.families))
+        self.solver.clock.start()
+        read = standing and self._read(hour, state, standing)
+        if not read or self._case.secured or self._pricer or self._binding:
+            self._inputs = self.inputs(hour, state)
+        first = plan, record = read or self._first_attempt(hour, state, tightening, standing)
         rounds = 0
         while self._case.secured and not record["secure"]:
             raised = tightened(self._faults, self._limits, record, tightening, rounds)
@@ -90,8 +105,11 @@ class Planner:
             plan, record = self._attempt(hour, state, tightening)
         if draft is not None:
             plan, record = self._steered(hour, state, plan, record, draft)
+        if standing is None or plan is not standing.plan:
+            standing = Standing(plan, self._inputs, 0, standing.hours if standing else self._tree.commit_h)
+        self._standing = standing.later()
         if self._pricer:
-            commitment = {name: plan.values[self.solver.matrix.slots[name]] for name in self._committed}
+            commitment = standing.fixed(self.solver.matrix, self._committed)
             record |= self._pricer.prices({**self._inputs, "tightening": tightening}, commitment)
         if self._binding:
             record |= self._binding.find({**self._inputs, "tightening": tightening}, state, record)
@@ -111,9 +129,32 @@ class Planner:
         entries = [name for kind in KINDS.values() for name in kind.entries(case)]
         return [*case.service_names, *case.regions, *case.security.contingencies, *entries]
 
-    def _attempt(self, hour: int, state: State, tightening: Array) -> tuple[Plan, Record]:
-        self._inputs["tightening"] = tightening
-        return self._recorded(hour, state, solve_one_way(self.solver.solve, self.solver.matrix, self._inputs))
+    def _read(self, hour: int, state: State, standing: Standing) -> tuple[Plan, Record] | None:
+        """Return the hour as a standing plan has it, if that plan foresaw it and kept every rule in it."""
+        if not standing.foresaw(node_inputs(self._case, self._profiles, np.array([hour]))):
+            return None
+        if burning(self.solver.matrix, standing.plan, {}, standing.node):
+            return None
+        self._inputs = dict(standing.inputs)
+        plan, record = self._recorded(hour, state, standing.plan, standing.node)
+        allowed = all(kind.allows(state[section], record) for section, kind in formulations(self._case).items())
+        return (plan, record) if allowed else None
+
+    def _first_attempt(
+        self, hour: int, state: State, tightening: Array, standing: Standing | None
+    ) -> tuple[Plan, Record]:
+        """Dispatch the units that are committed already. If that is impossible or insecure, commit afresh."""
+        if standing:
+            with suppress(SolverFault):
+                held = self._attempt(hour, state, tightening, standing.commitment(self._case, self.solver.matrix))
+                if not self._case.secured or held[1]["secure"]:
+                    return held
+        return self._attempt(hour, state, tightening)
+
+    def _attempt(self, hour: int, state: State, tightening: Array, held: Inputs | None = None) -> tuple[Plan, Record]:
+        self._inputs["tightening"], solver = tightening, self.solver
+        plan = solve_one_way(lambda given: solver.solve({**given, **(held or {})}), solver.matrix, self._inputs)
+        return self._recorded(hour, state, plan)
 
     def _steered(self, hour: int, state: State, plan: Plan, record: Record, draft: Draft) -> tuple[Plan, Record]:
         """Stores and like stations leave many plans of nearly one cost, so two runs might never meet by chance."""
@@ -133,7 +174,7 @@ class Planner:
         self._inputs = inputs
         return steered, other
 
-    def _recorded(self, hour: int, state: State, plan: Plan) -> tuple[Plan, Record]:
-        record = self._recorder.record(plan, self._inputs, state, self._profiles.at(hour))
+    def _recorded(self, hour: int, state: State, plan: Plan, node: int = 0) -> tuple[Plan, Record]:
+        record = self._recorder.record(plan, self._inputs, state, self._profiles.at(hour), node)
         simulated = self._faults.results(as_hours(record))
         return plan, record | {name: value[0] for name, value in simulated.items()}

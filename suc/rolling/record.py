@@ -27,10 +27,10 @@ class Recorder:
             self._response_cost[case.service_names.index(service), providers.index(name)] = offer.cost
         self._response_cost[0] += root.homes("providers") @ root.setting("regions", "pfr_cost")
 
-    def record(self, plan: Plan, inputs: Inputs, state: State, series: Values) -> Record:
+    def record(self, plan: Plan, inputs: Inputs, state: State, series: Values, node: int = 0) -> Record:
         """Return all that the plan decides, and what follows from it without simulation."""
         root, penalties = self._root, self._case.penalties
-        root.read(plan.values, inputs, series)
+        root.read(plan.values, inputs, series, node)
         record = self._of_resources(state)
         record |= {name: series[name].reshape(shape) for name, shape in self._copied.items()}
         held = root.response

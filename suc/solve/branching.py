@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from suc.arrays import Array, Indices
+from suc.solve.clock import Clock
 from suc.solve.highs import Lp, Solution
 from suc.solve.matrix import Instance, relative_gap
 from suc.solve.rounding import is_fractional
@@ -26,9 +27,9 @@ class _Node(NamedTuple):
 class Search:
     """Dives from the relaxation, and then from the open node of least bound, until the gap is proved."""
 
-    def __init__(self, lp: Lp, integers: Indices, sizes: Array) -> None:
+    def __init__(self, lp: Lp, integers: Indices, sizes: Array, clock: Clock) -> None:
         """`sizes` ranks the whole-number columns: the largest fraction by size is settled first."""
-        self._lp, self._integers, self._sizes = lp, integers, sizes
+        self._lp, self._integers, self._sizes, self._clock = lp, integers, sizes, clock
         self._open: list[_Node] = []
         self._serials, self._solves = count(), 0
 
@@ -39,7 +40,7 @@ class Search:
         best = self._dive(_Node(relaxed.objective, 0, lower, upper, relaxed), np.inf, hasty=True)
         self._solves = 0
         while self._open and self._solves < node_limit:
-            if best and relative_gap(best.objective, self._open[0].bound) <= gap + 1e-12:
+            if best and (relative_gap(best.objective, self._open[0].bound) <= gap + 1e-12 or not self._clock.left_s):
                 break
             best = self._dive(heapq.heappop(self._open), best.objective if best else np.inf) or best
         return best and best._replace(bound=min([best.objective, *(node.bound for node in self._open[:1])]))

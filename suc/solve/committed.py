@@ -10,9 +10,9 @@ from suc.frequency.limits import Limits
 from suc.model.build import build_model
 from suc.resources.parts import Expression
 from suc.solve.branching import Search
-from suc.solve.highs import Lp, branch_and_cut
+from suc.solve.clock import Clock, needed_schedule
+from suc.solve.highs import Lp
 from suc.solve.matrix import Inputs, Instance, Matrix, Plan
-from suc.solve.milp import highs_options
 from suc.solve.steering import pulled
 
 _REWARDS = (2, 0.5, 0.1)
@@ -27,8 +27,8 @@ class CommittedSolver:
         for name in ("online", "start"):
             sizes[matrix.slots[name]] = [case.clusters[cluster].rated_mw for _, cluster in model.component(name)]
         integers = np.flatnonzero(matrix.integer)
-        self._lp = Lp(matrix.rows, steepest_edge=True)
-        self._search = Search(self._lp, integers, sizes[matrix.columns[integers]])
+        self._lp, self.clock = Lp(matrix.rows, steepest_edge=True), Clock(case.solver)
+        self._search = Search(self._lp, integers, sizes[matrix.columns[integers]], self.clock)
 
     def restart(self) -> None:
         self._lp.restart()
@@ -41,7 +41,7 @@ class CommittedSolver:
         self._lp.load(instance)
         relaxed = self._lp.solve()
         best = self._search.run(instance, relaxed, settings.gap, settings.node_limit)
-        best = best or branch_and_cut(matrix.rows, instance, matrix.integer, highs_options(settings))
+        best = best or needed_schedule(matrix.rows, instance, matrix.integer, self.clock)
         return Plan(matrix.values(instance, best.columns), best.objective, best.bound)
 
     def steer(self, inputs: Inputs, plan: Plan, targets: Iterable[tuple[Expression, float]]) -> Plan | None:
@@ -52,7 +52,7 @@ class CommittedSolver:
         values, aims = plan.values[slots], np.array([wanted[at] for at in slots])
         for reward in _REWARDS:
             biased = pulled(instance, matrix.column_of[slots], values, aims, reward * gap * abs(plan.objective))
-            if biased is None:
+            if biased is None or not self.clock.left_s:
                 break
             self._lp.load(biased)
             if best := self._search.run(biased, self._lp.solve(), gap, 0):

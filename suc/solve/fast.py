@@ -9,14 +9,12 @@ from suc.forecast.tree import Tree
 from suc.frequency.limits import Limits
 from suc.model.build import build_model
 from suc.series.profiles import Profiles
+from suc.solve.clock import Clock, first_schedule
 from suc.solve.cuts import Cuts
-from suc.solve.highs import Lp, Solution, SolverFault, branch_and_cut
+from suc.solve.highs import LEAN, Lp, Solution, SolverFault, branch_and_cut
 from suc.solve.matrix import Inputs, Instance, Matrix, Plan, relative_gap
-from suc.solve.milp import highs_options
 from suc.solve.rounding import Rounder, is_fractional
 
-_LEAN = {"mip_allow_restart": False, "mip_heuristic_run_feasibility_jump": False, "mip_detect_symmetry": False}
-"""Work that does not pay when branch and cut starts from a good schedule."""
 _NEARLY_ALL = 0.7
 """A neighbourhood that leaves this share of the whole numbers free is no quicker to search than the hour itself."""
 _LARGE = 500
@@ -32,7 +30,7 @@ class FastSolver:
         self._cuts.add_to(model)
         self.matrix = Matrix(model, tree.probability)
         self._lp, self._rounder = Lp(self.matrix.rows), Rounder(case, self.matrix)
-        self._warned = False
+        self.clock, self._warned = Clock(case.solver), False
         self.ends = Counter[str]()
         """How many solves ended at each step."""
 
@@ -51,13 +49,12 @@ class FastSolver:
         best, step = self._round(instance, relaxed), "rounding"
         if far:
             self._lp.return_to(basis)
-        searching = self._settings.node_limit > 0
         if best is None:
             best, step = self._any_schedule(instance, relaxed), "branch and cut"
-        if searching and not self._is_proved(best):
+        if self._is_open(best):
             self._warn_if_slow(best)
             best, step = self._search_nearby(instance, relaxed, best), "neighbourhood"
-        if searching and not self._is_proved(best):
+        if self._is_open(best):
             best, step = self._branch(instance, best), "branch and cut"
         self.ends[step] += 1
         return Plan(self.matrix.values(instance, best.columns), best.objective, best.bound)
@@ -65,13 +62,16 @@ class FastSolver:
     def _is_proved(self, solution: Solution) -> bool:
         return relative_gap(solution.objective, solution.bound) <= self._settings.gap + 1e-12
 
+    def _is_open(self, solution: Solution) -> bool:
+        return self._settings.node_limit > 0 and not self._is_proved(solution) and self.clock.left_s > 0
+
     def _round(self, instance: Instance, relaxed: Solution) -> Solution | None:
         best: Solution | None = None
         for found in self._rounder.dives(self._lp, instance, relaxed, self._settings.gap):
             if best is None or found.objective < best.objective:
                 best = found._replace(bound=relaxed.objective)
-                if self._is_proved(best):
-                    break
+            if self._is_proved(best) or not self.clock.left_s:
+                break
         return best
 
     def _search_nearby(self, instance: Instance, relaxed: Solution, best: Solution) -> Solution:
@@ -80,26 +80,25 @@ class FastSolver:
         if (nearby.lower < nearby.upper)[self.matrix.integer].mean() > _NEARLY_ALL:
             return best
         target = relaxed.objective + gap * abs(relaxed.objective)
-        options = highs_options(self._settings) | {
+        options = self.clock.options() | {
             "mip_rel_gap": gap / 5,
             "mip_max_nodes": 1,
             "objective_target": target,
         }
         with suppress(SolverFault):
-            found = branch_and_cut(self.matrix.rows, nearby, self.matrix.integer, options | _LEAN, best.columns)
+            found = branch_and_cut(self.matrix.rows, nearby, self.matrix.integer, options | LEAN, best.columns)
             return found._replace(bound=best.bound) if found.objective < best.objective else best
         return best
 
     def _any_schedule(self, instance: Instance, relaxed: Solution) -> Solution:
         """No dive ended well. Take the first schedule that branch and cut finds, and let it improve on that."""
-        options = highs_options(self._settings) | {"mip_max_improving_sols": 1}
-        found = branch_and_cut(self.matrix.rows, instance, self.matrix.integer, options)
+        found = first_schedule(self.matrix.rows, instance, self.matrix.integer, self.clock)
         found = found._replace(bound=max(found.bound, relaxed.objective))
-        return found if self._is_proved(found) else self._branch(instance, found)
+        return found if self._is_proved(found) or not self.clock.left_s else self._branch(instance, found)
 
     def _branch(self, instance: Instance, best: Solution) -> Solution:
         """The search stops at a node limit, not a clock, so that runs repeat."""
-        options = highs_options(self._settings) | {"mip_max_nodes": max(1, self._settings.node_limit), **_LEAN}
+        options = self.clock.options() | {"mip_max_nodes": max(1, self._settings.node_limit), **LEAN}
         with suppress(SolverFault):
             found = branch_and_cut(self.matrix.rows, instance, self.matrix.integer, options, best.columns)
             return min(found, best, key=lambda one: one.objective)._replace(bound=max(found.bound, best.bound))

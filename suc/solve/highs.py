@@ -26,6 +26,8 @@ _ENDINGS: dict[Any, Literal["optimal", "time_limit", "infeasible"]] = {
 }
 _WARM = {"presolve": "off", "simplex_dual_edge_weight_strategy": 1, "dual_simplex_cost_perturbation_multiplier": 1e-4}
 """Devex weights cost nothing to set up, and the usual perturbation would swamp the tie-breaking costs."""
+LEAN = {"mip_allow_restart": False, "mip_heuristic_run_feasibility_jump": False, "mip_detect_symmetry": False}
+"""Work that does not pay when branch and cut starts from a good schedule."""
 _COLD_FALLBACKS: tuple[dict[str, Any], ...] = ({"presolve": "off"}, {"presolve": "on"}, {"solver": "ipm"})
 
 
@@ -42,9 +44,12 @@ class Solution(NamedTuple):
 class Lp:
     """A linear programme that is re-solved from its last basis."""
 
-    def __init__(self, rows: sparse.csr_array, steepest_edge: bool = False) -> None:
+    def __init__(self, rows: sparse.csr_array, steepest_edge: bool = False, **options: Any) -> None:
         """`steepest_edge` pays where a solve takes hundreds of iterations: they are dearer, and a third fewer."""
-        self._rows, self._warm = rows, _WARM | ({"simplex_dual_edge_weight_strategy": 2} if steepest_edge else {})
+        self._rows, self._warm = (
+            rows,
+            _WARM | ({"simplex_dual_edge_weight_strategy": 2} if steepest_edge else {}) | options,
+        )
         self._highs: Any = None
         self._instance: Instance | None = None
 
@@ -77,6 +82,19 @@ class Lp:
         low[columns], high[columns] = lower, upper
         self._instance = self._instance._replace(lower=low, upper=high)
         _check(self._highs.changeColsBounds(len(columns), columns, lower, upper))
+
+    def extend(self, cost: Array, columns: sparse.csc_array) -> Instance:
+        """Add columns that run from zero up, and return the instance with them."""
+        last = self._instance
+        assert last is not None
+        low, high = np.zeros(len(cost)), np.full(len(cost), np.inf)
+        parts = (columns.nnz, columns.indptr[:-1], columns.indices, columns.data)
+        _check(self._highs.addCols(len(cost), cost, low, high, *parts))
+        self._rows = sparse.hstack([self._rows, columns], format="csr")
+        self._instance = last._replace(
+            lower=np.append(last.lower, low), upper=np.append(last.upper, high), cost=np.append(last.cost, cost)
+        )
+        return self._instance
 
     def attempt(self) -> Solution | None:
         """Return the optimum, or None for any other end."""

@@ -14,7 +14,10 @@ from suc.arrays import Array, Indices
 from suc.resources.parts import Model
 
 Inputs = Mapping[str, Array]
-"""Values by the name of an input or a price, each shaped like its Pyomo index sets. Only a default may be left out."""
+"""Values by the name of an input or a price, each shaped like its Pyomo index sets. Only a default may be left out.
+
+Any other variable that is named is held as near to its values as its bounds allow, and is free where they are NaN.
+"""
 
 
 class Instance(NamedTuple):
@@ -74,8 +77,8 @@ class Matrix:
         self.variables = variables
         self._probability = probability
         self.position = position = {id(variable): at for at, variable in enumerate(variables)}
-        lower = np.array([-np.inf if variable.lb is None else variable.lb for variable in variables], dtype=float)
-        upper = np.array([np.inf if variable.ub is None else variable.ub for variable in variables], dtype=float)
+        bounds = np.array([variable.bounds for variable in variables], dtype=float)
+        lower, upper = np.where(np.isnan(bounds), [-np.inf, np.inf], bounds).T
         whole, low, high, constraints = _rows(model, position)
         terms = generate_standard_repn(model.objective.expr, quadratic=False)
         self._cost, self._constant = np.zeros(len(variables)), float(terms.constant)
@@ -85,6 +88,7 @@ class Matrix:
         for name, default in model.defaults.items():
             self._known[self.slots[name]] = default
         declared = [*model.input_names, *model.priced, *model.factors]
+        self._inputs, self._declared = set(model.input_names), set(declared)
         self._required = {name for name in declared if len(model.component(name)) and name not in model.defaults}
         self.columns: Indices = np.flatnonzero(lower != upper)
         """The variables that the solver sees."""
@@ -103,7 +107,7 @@ class Matrix:
         self._bounded, self._factor = single.indices, single.data
 
         # A product's amount is a column unless it is always zero, and then the factor does not matter.
-        products = [pair for pairs in model.factors.values() for pair in pairs.values()]
+        products = [pair for pairs in model.factors.values() for pair in pairs]
         row_of = {id(constraints[at]): row for row, at in enumerate(order)} if products else {}
         places = [(row_of[id(row)], self.column_of[position[id(amount)]]) for row, amount in products]
         rows, columns = np.array(places, dtype=int).reshape(-1, 2).T
@@ -115,9 +119,9 @@ class Matrix:
         self._require(inputs)
         known, cost, count = self._known.copy(), self._cost, self.rows.shape[0]
         for name, value in inputs.items():
-            if name in self.slots:
+            if name in self._inputs:
                 known[self.slots[name]] = np.reshape(value, self.slots[name].shape)
-            elif name not in self.model.factors and value.size:
+            elif name in self.model.priced and value.size:
                 cost = cost.copy()
                 cost[self.slots[self.model.priced[name]]] += (self._probability[:, None] * value).ravel()
         shift = self._pinned @ known
@@ -126,6 +130,10 @@ class Matrix:
         lower, upper = self._lower.copy(), self._upper.copy()
         np.maximum.at(lower, self._bounded, ends.min(axis=0))
         np.minimum.at(upper, self._bounded, ends.max(axis=0))
+        for name in inputs.keys() - self._declared:
+            columns, values = self.column_of[self.slots[name]], np.ravel(inputs[name])
+            held = columns[chosen := (columns >= 0) & ~np.isnan(values)]
+            lower[held] = upper[held] = np.clip(values[chosen], lower[held], upper[held])
         offset = self._constant + float(cost @ known)
         entries = None
         if self._signs is not None:
@@ -178,7 +186,9 @@ class Matrix:
 
 
 def _rows(model: Model, position: Mapping[int, int]) -> tuple[sparse.csr_array, Array, Array, list[Any]]:
+    model.objective.deactivate()  # It is read apart, and need not be compiled twice.
     form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM, set_sense=None)
+    model.objective.activate()
     entries = sparse.coo_array(form.A)
     places = np.array([position[id(variable)] for variable in form.columns], dtype=int)
     whole = sparse.csr_array((entries.data, (entries.row, places[entries.col])), shape=(len(form.rows), len(position)))

@@ -3,7 +3,6 @@
 import re
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
@@ -13,8 +12,10 @@ from pyomo.contrib.solver.common.factory import SolverFactory
 
 from suc.case.schema import Solver
 from suc.errors import InputError
+from suc.solve.branching import Search
+from suc.solve.clock import Clock, first_schedule
 from suc.solve.highs import Lp, SolverFault, branch_and_cut, refuse_nan
-from suc.solve.matrix import Inputs, Matrix, Plan
+from suc.solve.matrix import Inputs, Instance, Matrix, Plan
 
 _OPTION_NAMES = {
     "cbc": ("ratioGap", "seconds"),
@@ -34,10 +35,6 @@ _LOGGED_BOUNDS = {
 """Where a solver's log gives its bound. Pyomo loses or misreads these when the solver stops at a gap or a limit."""
 
 
-def highs_options(settings: Solver) -> dict[str, Any]:
-    return {"mip_rel_gap": settings.gap, "time_limit": settings.time_limit_s or np.inf}
-
-
 def require_solver(name: str) -> None:
     with LoggingIntercept():
         if name != "highs" and not pyo.SolverFactory(name).available(exception_flag=False):
@@ -46,19 +43,40 @@ def require_solver(name: str) -> None:
 
 class MilpSolver:
     def __init__(self, matrix: Matrix, settings: Solver) -> None:
-        self.matrix, self._settings = matrix, settings
+        self.matrix, self._settings, self.clock = matrix, settings, Clock(settings)
         require_solver(settings.name)
 
     def restart(self) -> None:
         """Every hour starts cold, so there is nothing to forget."""
 
     def solve(self, inputs: Inputs) -> Plan:
-        matrix, instance = self.matrix, self.matrix.instance(inputs)
+        instance = self.matrix.instance(inputs)
+        if self.clock.left_s:
+            try:
+                return self._searched(inputs, instance)
+            except SolverFault:
+                if self.clock.left_s:
+                    raise
+        return self._rounded(instance)
+
+    def _rounded(self, instance: Instance) -> Plan:
+        """The hour's time is spent, and it still needs a schedule."""
+        matrix, integers = self.matrix, np.flatnonzero(self.matrix.integer)
+        (lp := Lp(matrix.rows)).load(instance)
+        found = Search(lp, integers, np.ones(len(integers)), self.clock).run(instance, lp.solve(), 0, 0)
+        found = found or first_schedule(matrix.rows, instance, matrix.integer, self.clock)
+        return Plan(matrix.values(instance, found.columns), found.objective, found.bound)
+
+    def _searched(self, inputs: Inputs, instance: Instance) -> Plan:
+        matrix = self.matrix
         if self._settings.name == "highs":
-            found = branch_and_cut(matrix.rows, instance, matrix.integer, highs_options(self._settings))
+            found = branch_and_cut(matrix.rows, instance, matrix.integer, self.clock.options())
             return Plan(matrix.values(instance, found.columns), found.objective, found.bound)
         refuse_nan(instance)
         matrix.pin(inputs)
+        for column in np.flatnonzero(matrix.integer):  # Some may be held.
+            low, high = np.ceil(instance.lower[column] - 1e-6), np.floor(instance.upper[column] + 1e-6)
+            matrix.variables[matrix.columns[column]].bounds = (float(low), float(high))
         bound = self._through_pyomo()
         if not np.isfinite(bound):  # The solver gave none, so the relaxation's is all that is proved.
             (relaxation := Lp(matrix.rows)).load(instance)
@@ -71,8 +89,8 @@ class MilpSolver:
 
     def _through_pyomo(self) -> float:
         """Load a solution into the Pyomo model, and return its proved bound."""
-        name, gap, limit = self._settings.name, self._settings.gap, self._settings.time_limit_s
-        model = self.matrix.model
+        name, gap, model = self._settings.name, self._settings.gap, self.matrix.model
+        limit = max(left, 1e-3) if np.isfinite(left := self.clock.left_s) else None
         try:
             if name in SolverFactory:
                 results = SolverFactory(name).solve(

@@ -23,6 +23,9 @@ def node_model(case: Case, limits: Limits) -> Model:
     for rule in model.component_objects(pyo.Constraint):
         if len(pair.component(rule.name)) != 2 * len(rule):
             rule.deactivate()
+    for products in model.factors.values():
+        while products:
+            products.pop()[0].deactivate()
     return model
 
 

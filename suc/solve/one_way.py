@@ -18,18 +18,19 @@ def solve_one_way(solve: Callable[[Inputs], Plan], matrix: Matrix, inputs: dict[
     everything has its binary, so each bound holds for that problem.
     """
     plan = solve(inputs)
-    while switched := _burning(matrix, plan, inputs):
+    while switched := burning(matrix, plan, inputs):
         inputs |= switched
         again = solve(inputs)
         plan = replace(again, bound=max(again.bound, plan.bound))
     return plan
 
 
-def _burning(matrix: Matrix, plan: Plan, inputs: Inputs) -> dict[str, Array]:
-    """Return the inputs that must change."""
-    switched = {}
+def burning(matrix: Matrix, plan: Plan, inputs: Inputs, node: int = 0) -> dict[str, Array]:
+    """Return the inputs that must change, were a node the root."""
+    switched, nodes = {}, len(matrix.model.nodes)
     for switch, (_, ways) in matrix.model.two_way.items():
-        both = np.minimum(*(plan.values[matrix.slots[name][places]] for name, places in ways)) > _NOISE_MW
+        slots = [matrix.slots[name].reshape(nodes, -1)[node, places] for name, places in ways]
+        both = plan.values[slots].min(axis=0) > _NOISE_MW
         held = inputs.get(switch, np.zeros(len(both))) > 0
         if (both & ~held).any():
             switched[switch] = (held | both).astype(float)

@@ -29,13 +29,9 @@ class Pricer:
     def prices(self, inputs: Inputs, commitment: dict[str, Array]) -> dict[str, Array]:
         """Return each price with the commitment fixed, and then with it relaxed. A price that cannot be had is NaN."""
         matrix, instance = self._matrix, self._matrix.instance(inputs)
-        lower, upper = instance.lower.copy(), instance.upper.copy()
-        for name, values in commitment.items():
-            columns = matrix.column_of[matrix.slots[name]]
-            lower[columns[columns >= 0]] = upper[columns[columns >= 0]] = values[columns >= 0]
         slopes = np.full((2, len(instance.known)), np.nan)
         for row, lp, own in (
-            (0, self._fixed, instance._replace(lower=lower, upper=upper)),
+            (0, self._fixed, matrix.instance({**inputs, **commitment})),
             (1, self._relaxed, instance),
         ):
             try:

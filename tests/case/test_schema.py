@@ -39,7 +39,7 @@ AC = {"from": "england", "to": "scotland", "voltage_kv": 400, "reactance_ohm": 5
         ({"solver.name": "glpk"}, "set method: milp"),
         ({"name": "two\nlines"}, "holds a character that cannot be printed"),
         ({"regions": {count: {"demand": "d"} for count in range(21)}}, "regions has 21 entries, above the limit of 20"),
-        ({"storage": dict.fromkeys(range(501), BATTERY)}, "storage has 501 entries, above the limit of 500"),
+        ({"storage": dict.fromkeys(range(2001), BATTERY)}, "storage has 2001 entries, above the limit of 2000"),
         ({"forecast.lookahead_h": 337}, "should be less than or equal to 336"),
         ({"clusters": {}}, "clusters has 0 entries, but needs 1 or more"),
     ],

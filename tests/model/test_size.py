@@ -21,5 +21,5 @@ def test_a_model_too_large_to_build_is_refused_with_its_product(command):
         command(case)
 
 
-def test_there_is_room_for_the_size_of_a_thousand_units_over_two_days():
-    assert len(prepare_inputs(fleet(500, lookahead_h=97)).hours) == 2
+def test_there_is_room_for_a_thousand_units_over_two_days():
+    assert len(prepare_inputs(fleet(1000, lookahead_h=48)).hours) == 2

@@ -40,7 +40,7 @@ def add_commitment(model: Model, case: Case, tree: Tree) -> None:
         """Whether a start bears on nothing but its own cost, which keeps a fractional one to the least."""
         cluster = clusters[name]
         untimed = cluster.up_window_h == cluster.down_window_h == 1 and not cluster.start_time_h
-        return untimed and not (cluster.is_ramped or cluster.cold_after_h) and node > 0 and not tree.all_whole
+        return untimed and not (cluster.is_ramped or cluster.cold_after_h) and not tree.is_whole(node)
 
     pairs = [(node, name) for node in model.nodes for name in model.linked]
     model.choices = pyo.Set(
@@ -48,7 +48,7 @@ def add_commitment(model: Model, case: Case, tree: Tree) -> None:
     )
     model.start = pyo.Var(
         model.choices,
-        domain=lambda _, node, name: pyo.Integers if tree.all_whole or is_ordered(node, name) else pyo.Reals,
+        domain=lambda _, node, name: pyo.Integers if tree.is_whole(node, clusters[name].start_time_h) else pyo.Reals,
         bounds=lambda _, node, name: (0, clusters[name].units),
     )
     model.orders = {name: (node, name) for node, name in model.choices if is_ordered(node, name)}

@@ -22,7 +22,7 @@ def kinks(cluster: Cluster) -> list[tuple[float, float]]:
 
 
 def add_cost_curves(model: Model, case: Case, tree: Tree) -> None:
-    """Charge each rise in the marginal cost on the output beyond its kink."""
+    """Charge each rise in the marginal cost on the output beyond its kink. Starts and stops tighten the rows."""
     curves = {name: kinks(cluster) for name, cluster in case.clusters.items()}
     model.kinks = pyo.Set(initialize=[(name, at) for name in curves for at in range(len(curves[name]))], dimen=2)
     model.beyond_kink = pyo.Var(model.nodes, model.kinks, bounds=(0, None))
@@ -31,7 +31,7 @@ def add_cost_curves(model: Model, case: Case, tree: Tree) -> None:
         model.costs[node].append(curves[name][at][1] * beyond)
     for name, cluster in case.clusters.items():
         for at, (mw, _) in enumerate(curves[name]):
-            first, last = _unreached(cluster, mw)
+            first, last = _unreached(cluster, mw) if model.joins_hours else (0, 0)
             for node in model.nodes:
                 within = (mw - cluster.min_stable_mw) * model.online[node, name]
                 if first:

@@ -20,13 +20,14 @@ from suc.resources.clusters.state import (
     advance,
     arrivals,
     initial_state,
+    released,
     state_inputs,
     state_prices,
     struck,
 )
 from suc.resources.clusters.warm_starts import add_warm_starts, take_starts
 from suc.resources.formulation import Formulation, ResponseCap, Values
-from suc.resources.parts import Expression, Model, define_product
+from suc.resources.parts import Expression, Model
 from suc.resources.root import Record, Root
 
 if TYPE_CHECKING:
@@ -43,6 +44,8 @@ class ClusterFormulation(Formulation[Cluster]):
 
     def add_limits(self, model: Model, tree: Tree) -> None:
         add_headroom(model, self.case)
+        if not model.joins_hours:
+            add_cost_curves(model, self.case, tree)
 
     def add_history(self, model: Model, tree: Tree) -> None:
         add_commitment(model, self.case, tree)
@@ -50,7 +53,6 @@ class ClusterFormulation(Formulation[Cluster]):
         add_edges(model, self.case, tree)
         add_cost_curves(model, self.case, tree)
         add_warm_starts(model, self.case, tree)
-        define_product(model, "derating", "derated_mw", model.online)
 
     def response_cap(self, model: Model) -> ResponseCap:
         offers = {name: cluster.offers for name, cluster in self.entries.items()}
@@ -100,6 +102,16 @@ class ClusterFormulation(Formulation[Cluster]):
     def state_prices(self, state: FleetState, ahead: Values) -> Values:
         return state_prices(list(self.entries.values()), state, ahead["derating"])
 
+    def allows(self, state: FleetState, record: Record) -> bool:
+        """Beyond the root, a plan assumes that no unit trips, and that any outage ends a unit's minimum up time."""
+        if any(record["units_tripped"]):
+            return False
+        counts = (np.rint(record[f"units_{name}"]).astype(int).tolist() for name in ("online", "started", "available"))
+        return all(
+            online >= sum(released((*past.young, started), available))
+            for past, online, started, available in zip(state.commitments, *counts, strict=True)
+        )
+
     def record(self, root: Root, state: FleetState) -> Record:
         unit, homes = partial(root.setting, "clusters"), root.homes("clusters")
         online, fuel_cost = root["online"], root.series["fuel_cost"]
@@ -143,6 +155,8 @@ class ClusterFormulation(Formulation[Cluster]):
             if cluster.must_run:
                 continue
             order = root.model.orders.get(name)
+            if order and root.node:
+                order = later if (later := (order[0] + root.node, name)) in root.model.choices else None
             if cluster.start_time_h:
                 started[at] = arrivals(cluster, past, [int(root.input("available_units")[at])])[0]
                 ordered[at] = 0 if order is None else root.at("start", order)

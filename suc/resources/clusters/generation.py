@@ -20,7 +20,7 @@ def add_generation(model: Model, case: Case, tree: Tree) -> None:
     model.online = pyo.Var(
         model.nodes,
         model.clusters,
-        domain=lambda _, node, name: pyo.Integers if tree.all_whole or node == 0 else pyo.Reals,
+        domain=lambda _, node, name: pyo.Integers if tree.is_whole(node) else pyo.Reals,
         bounds=lambda _, node, name: (0, clusters[name].units),
     )
     model.above_minimum = pyo.Var(
@@ -47,7 +47,7 @@ def add_generation(model: Model, case: Case, tree: Tree) -> None:
         model.costs[node].append(cluster.no_load_cost * online + marginal * generation)
 
     model.derated = pyo.Set(initialize=[name for name in clusters if clusters[name].derating_mw], dimen=1)
-    add_product(model, "derating", "derated_mw", model.derated)
+    add_product(model, "derating", "derated_mw", model.derated, model.online)
 
     model.fuelled = pyo.Set(initialize=[name for name in clusters if clusters[name].fuel_cost], dimen=1)
     model.fuel = pyo.Var(model.nodes, model.fuelled)

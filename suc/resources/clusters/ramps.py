@@ -12,17 +12,7 @@ from typing import TYPE_CHECKING
 import pyomo.environ as pyo
 
 from suc.resources.clusters.settings import Cluster
-from suc.resources.parts import (
-    SKIP,
-    Expression,
-    Model,
-    Relation,
-    add_input,
-    add_product,
-    define_product,
-    held,
-    reserved,
-)
+from suc.resources.parts import SKIP, Expression, Model, Relation, add_input, add_product, held, reserved
 
 if TYPE_CHECKING:
     from suc.case.schema import Case
@@ -41,8 +31,7 @@ def add_ramps(model: Model, case: Case, tree: Tree) -> None:
     add_input(model, "ramps_waived", model.ramped)
     add_input(model, "units_lost", model.leads, model.ramped)
     model.falling = pyo.Set(initialize=[name for name in model.ramped if clusters[name].derating_mw], dimen=1)
-    add_product(model, "derating_growth", "forced_fall", model.falling)
-    define_product(model, "derating_growth", "forced_fall", model.online)
+    add_product(model, "derating_growth", "forced_fall", model.falling, model.online)
     rates = {name: _rates(clusters[name]) for name in model.ramped}
 
     @model.Constraint(model.nodes, model.ramped, ["up", "down"])

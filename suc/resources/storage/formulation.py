@@ -40,7 +40,7 @@ class StorageFormulation(Formulation[Storage]):
 
     def add_history(self, model: Model, tree: Tree) -> None:
         add_stored_energy(model, self.case, tree)
-        add_one_way(model, self.case)
+        add_one_way(model, self.case, tree)
 
     def initial_state(self) -> tuple[float, ...]:
         return tuple(store.initial_fill * store.energy_mwh for store in self.entries.values())

@@ -37,13 +37,13 @@ def add_water(model: Model, case: Case) -> None:
 def add_machines(model: Model, case: Case, tree: Tree) -> None:
     """A whole number of units spin, each generating or pumping.
 
-    That all do the same is left to the rule that a store goes one way in the committed hour.
+    That all do the same is left to the rule that a store goes one way in each committed hour.
     """
     stores = {name: store for name, store in case.storage.items() if store.units}
     model.spinning = pyo.Var(
         model.nodes,
         list(stores),
-        domain=lambda _, node, name: pyo.Integers if tree.all_whole or node == 0 else pyo.Reals,
+        domain=lambda _, node, name: pyo.Integers if tree.is_whole(node) else pyo.Reals,
         bounds=lambda _, node, name: (0, stores[name].units),
     )
     model.pumping = pyo.Var(

@@ -52,10 +52,11 @@ def add_storage(model: Model, case: Case) -> None:
         model.costs[node].append((store.marginal_cost + TIE_BREAK) * discharge + TIE_BREAK * power_per_mws * inertia)
 
 
-def add_one_way(model: Model, case: Case) -> None:
+def add_one_way(model: Model, case: Case, tree: Tree) -> None:
     """At the root, a store whose `one_way` is 1 charges or discharges, not both. At 0 its binary is idle.
 
-    Spinning units would often go both ways for their inertia, so their binary is never idle.
+    Spinning units would often go both ways for their inertia, so their binary is never idle, and each
+    committed hour has one.
 
     A store that goes one way can take no more than its space, and give no more than it holds. Those are mere bounds,
     and so are always in force.
@@ -63,6 +64,9 @@ def add_one_way(model: Model, case: Case) -> None:
     stores = case.storage
     add_input(model, "one_way", model.storage, default=0)
     model.charging = pyo.Var(model.storage, domain=pyo.Binary)
+    model.pumps_later = pyo.Var(
+        range(1, tree.commit_h), [name for name in stores if stores[name].units], domain=pyo.Binary
+    )
     if stores:
         model.two_way["one_way"] = TwoWay(
             "charging", [(way, list(range(len(stores)))) for way in ("charge", "discharge")]
@@ -71,8 +75,10 @@ def add_one_way(model: Model, case: Case) -> None:
     for name, store in stores.items():
         charge, discharge, charging = model.charge[0, name], model.discharge[0, name], model.charging[name]
         if store.units:
-            model.direction.add(model.pumping[0, name] <= store.units * charging)
-            model.direction.add(model.spinning[0, name] - model.pumping[0, name] <= store.units * (1 - charging))
+            for node in range(tree.commit_h):
+                pumping, pumps = model.pumping[node, name], model.pumps_later[node, name] if node else charging
+                model.direction.add(pumping <= store.units * pumps)
+                model.direction.add(model.spinning[node, name] - pumping <= store.units * (1 - pumps))
         else:
             model.direction.add(charging <= model.one_way[name])
             model.direction.add(charge <= store.charge_limit_mw * (charging + 1 - model.one_way[name]))

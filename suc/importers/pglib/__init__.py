@@ -1,0 +1,1 @@
+"""The unit commitment instances of the Power Grid Library, pglib-uc."""

@@ -1,0 +1,160 @@
+"""`solver.method: fast` for a plan that commits a block of hours: relax, dive, and branch and cut on what is left."""
+
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+import numpy as np
+from pyomo.core.expr import identify_variables
+from scipy import sparse
+
+from suc.arrays import Array, Indices, Mask
+from suc.case.schema import Case
+from suc.forecast.tree import Tree
+from suc.frequency.limits import Limits
+from suc.model.build import build_model
+from suc.solve.branching import Search
+from suc.solve.clock import Clock, needed_schedule
+from suc.solve.decomposition import find_blocks, part, relax
+from suc.solve.highs import LEAN, Lp, Solution, SolverFault, branch_and_cut
+from suc.solve.matrix import Inputs, Instance, Matrix, Plan, relative_gap
+from suc.solve.rounding import WHOLE, is_fractional
+from suc.solve.unit_dive import dive
+from suc.waiting import waiting
+
+_LARGE = 25_000
+"""Columns beyond which the simplex method is slower than decomposition."""
+_BEYOND_HOURS = 8
+"""A row of one unit has at most an entry for each hour, and about this many more."""
+
+
+class _Core(NamedTuple):
+    """The plan with only some of its columns. The rest stay as the relaxation has them."""
+
+    rows: sparse.csr_array
+    instance: Instance
+    columns: Indices
+    rest: Array
+
+    def whole(self, found: Solution, bound: float) -> Solution:
+        values = self.rest.copy()
+        values[self.columns] = found.columns
+        return Solution(values, found.objective, bound)
+
+
+class BlockSolver:
+    def __init__(self, case: Case, limits: Limits, tree: Tree) -> None:
+        self._case, self._settings, model = case, case.solver, build_model(case, limits, tree)
+        self.matrix = matrix = Matrix(model, tree.probability)
+        self.clock = Clock(case.solver)
+        online = matrix.column_of[matrix.slots["online"]].reshape(len(tree), -1)
+        self._online, self._sizes = online[: tree.commit_h], np.array([one.rated_mw for one in case.clusters.values()])
+        priced = [one for terms in model.penalties.values() for term in terms for one in identify_variables(term)]
+        slacks = matrix.column_of[[*matrix.slots["overgeneration"], *(matrix.position[id(one)] for one in priced)]]
+        self._slacks = np.isin(np.arange(len(matrix.columns)), slacks)
+        self._lp, self._blocks = Lp(matrix.rows, steepest_edge=True, presolve="on"), None
+        if len(matrix.columns) > _LARGE and matrix.integer.any():
+            blocks = find_blocks(matrix.rows, matrix.integer, len(tree) + _BEYOND_HOURS)
+            if np.bincount(blocks.of_column + 1).max() < len(matrix.columns) / 4:
+                self._blocks = blocks
+
+    def restart(self) -> None:
+        self._lp.restart()
+
+    def instance(self, inputs: Inputs) -> Instance:
+        return self.matrix.instance(inputs)
+
+    def solve(self, inputs: Inputs) -> Plan:
+        matrix, settings, instance = self.matrix, self._settings, self.instance(inputs)
+        rows = instance.own_rows(matrix.rows)
+        relaxed = self._relax(rows, instance, inputs)
+        core = _core(rows, instance, relaxed.columns, self._undecided(relaxed.columns))
+        ceiling = relaxed.bound + settings.gap * abs(relaxed.bound)
+        with waiting("rounding to whole units"):
+            best = self._round(core, relaxed, ceiling, spare_slacks=True) or self._round(core, relaxed, ceiling)
+        if best and self._is_open(best) and len(core.columns) < len(best.columns):
+            options = {"objective_target": ceiling, "mip_rel_gap": settings.gap / 5}
+            with self._searching(best, "the undecided units"), suppress(SolverFault):
+                integer, start = matrix.integer[core.columns], best.columns[core.columns]
+                found = branch_and_cut(core.rows, core.instance, integer, self._options() | options, start)
+                best = core.whole(found, best.bound) if found.objective < best.objective else best
+        if best is None:
+            with waiting("searching for a first schedule"):
+                found = needed_schedule(rows, instance, matrix.integer, self.clock)
+            best = found._replace(bound=max(found.bound, relaxed.bound))
+        elif self._is_open(best):
+            with self._searching(best, "all the units"), suppress(SolverFault):
+                options = self._options() | {"objective_target": ceiling}
+                found = branch_and_cut(rows, instance, matrix.integer, options, best.columns)
+                best = min(found, best, key=lambda one: one.objective)._replace(bound=max(found.bound, best.bound))
+        return Plan(matrix.values(instance, best.columns), best.objective, best.bound)
+
+    def _relax(self, rows: sparse.csr_array, instance: Instance, inputs: Inputs) -> Solution:
+        if self._blocks:
+            with suppress(SolverFault):
+                guess = np.zeros(rows.shape[0])
+                balances = self.matrix.column_of[self.matrix.slots["overgeneration"]].reshape(len(inputs["demand"]), -1)
+                at, surplus = rows[:, balances.ravel()].nonzero()
+                guess[at] = _merit_prices(self._case, inputs)[surplus // balances.shape[1]]
+                return relax(rows, instance, self._blocks, guess, max(self._settings.gap / 20, 1e-6))
+        with waiting("solving the relaxation"):
+            self._lp.load(instance)
+            return self._lp.solve()
+
+    def _undecided(self, values: Array) -> Mask:
+        """Return the columns of the units that run at all, or if those are many, of the units that run in part."""
+        if self._blocks is None:
+            return np.ones(len(values), dtype=bool)
+        block, integer = self._blocks.of_column, self.matrix.integer
+        running = np.isin(block, [-1, *np.unique(block[integer & (values > WHOLE)])])
+        return running if running.sum() <= _LARGE else np.isin(block, [-1, *block[integer & is_fractional(values)]])
+
+    def _round(self, core: _Core, relaxed: Solution, ceiling: float, spare_slacks: bool = False) -> Solution | None:
+        """A schedule within the gap could still shed a little load, so the first dive may use no new slack."""
+        instance, integers = core.instance, np.flatnonzero(self.matrix.integer[core.columns])
+        if spare_slacks:
+            unused = (self._slacks & (relaxed.columns <= WHOLE))[core.columns]
+            instance = instance._replace(upper=np.where(unused, instance.lower, instance.upper))
+        place = np.full(len(relaxed.columns) + 1, -1)
+        place[core.columns] = np.arange(len(core.columns))
+        kept = (place[self._online] >= 0).all(axis=0)
+        lp = Lp(core.rows, steepest_edge=True, presolve="on") if self._blocks else self._lp
+        lp.load(instance)
+        with suppress(SolverFault):
+            if dived := dive(lp, instance, lp.solve(), place[self._online][:, kept], self._sizes[kept], ceiling):
+                search = Search(lp, integers, np.ones(len(integers)), self.clock)
+                found = search.run(dived[1], dived[0], self._settings.gap, 0)
+                return found and core.whole(found, relaxed.bound)
+        return None
+
+    def _is_open(self, best: Solution) -> bool:
+        proved = relative_gap(best.objective, best.bound) <= self._settings.gap + 1e-12
+        return self._settings.node_limit > 0 and not proved and self.clock.left_s > 0
+
+    def _options(self) -> dict[str, Any]:
+        return self.clock.options() | LEAN | {"mip_max_nodes": self._settings.node_limit}
+
+    def _searching(self, best: Solution, what: str) -> Any:
+        gap = relative_gap(best.objective, best.bound)
+        return waiting(f"the gap is {gap:.2%}, so searching {what} (a larger solver.gap is quicker)")
+
+
+def _core(rows: sparse.csr_array, instance: Instance, values: Array, kept: Mask) -> _Core:
+    columns, rest = np.flatnonzero(kept), np.where(kept, 0, values)
+    if kept.all():
+        return _Core(rows, instance, columns, rest)
+    narrow = rows[:, columns]
+    used = np.flatnonzero(np.diff(narrow.indptr))
+    own, shift = part(instance, used, columns), (rows @ rest)[used]
+    offset = instance.offset + float(instance.cost @ rest)
+    own = own._replace(row_lower=own.row_lower - shift, row_upper=own.row_upper - shift, offset=offset)
+    return _Core(narrow[used], own, columns, rest)
+
+
+def _merit_prices(case: Case, inputs: Inputs) -> Array:
+    """Guess each hour's price: the full-load cost of the last unit that its net demand needs."""
+    clusters = [one for one in case.clusters.values() if one.max_mw] or list(case.clusters.values())
+    costs = np.array([one.no_load_cost / one.rated_mw + one.marginal_cost for one in clusters])
+    order = np.argsort(costs)
+    stack = np.cumsum([clusters[at].units * clusters[at].max_mw for at in order])
+    net = inputs["demand"].sum(axis=1) - inputs["renewable"].sum(axis=1)
+    return costs[order][np.searchsorted(stack, net).clip(max=len(order) - 1)]

@@ -1,0 +1,149 @@
+"""The relaxation of a plan for hundreds of units, by Dantzig-Wolfe decomposition.
+
+Only a few long rows, such as each hour's balance, join the units. Given prices on those rows, each unit finds its own
+best schedule in a small LP, and a master LP mixes the schedules found so far to set new prices. Any prices prove a
+lower bound on the plan. A box around the best prices so far keeps them from swinging (Marsten, Hogan and Blankenship,
+"The Boxstep Method for Large-Scale Optimization").
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from suc.arrays import Array, Indices, Mask
+from suc.solve.highs import Lp, Solution, SolverFault
+from suc.solve.matrix import Instance
+from suc.waiting import steps
+
+_BATCH = 1000
+"""Blocks share an LP of about this many columns. Smaller ones cost more calls, and larger ones dearer iterations."""
+_MOST_ROUNDS = 150
+_PRIMAL: dict[str, Any] = {"simplex_strategy": 4}
+"""New costs and new columns leave a basis feasible."""
+
+
+class Blocks(NamedTuple):
+    """The block of each row and column, or -1 for those of the master: all that no whole number is tied to."""
+
+    of_row: Indices
+    of_column: Indices
+    linking: Indices
+    """The rows that join blocks."""
+
+
+def find_blocks(rows: sparse.csr_array, integer: Mask, longest: int) -> Blocks:
+    """Take out the rows with more than `longest` entries, and see what falls apart."""
+    long = np.diff(rows.indptr) > longest
+    short = sparse.diags_array((~long).astype(float)) @ rows
+    count, labels = connected_components(sparse.block_array([[None, short], [short.T, None]]), directed=False)
+    own = np.unique(labels[len(long) :][integer])
+    block = np.full(count, -1)
+    block[own] = np.arange(len(own))
+    return Blocks(block[labels[: len(long)]], block[labels[len(long) :]], np.flatnonzero(long))
+
+
+def part(instance: Instance, rows: Indices, columns: Indices) -> Instance:
+    lower, upper, cost = instance.lower[columns], instance.upper[columns], instance.cost[columns]
+    return Instance(lower, upper, instance.row_lower[rows], instance.row_upper[rows], cost, 0.0, np.zeros(0))
+
+
+class _Units:
+    """Every block's own LP."""
+
+    def __init__(self, rows: sparse.csr_array, instance: Instance, blocks: Blocks) -> None:
+        batch = np.append(np.cumsum(np.bincount(blocks.of_column + 1)[1:]) // _BATCH, -1)
+        of_row, of_column = batch[blocks.of_row], batch[blocks.of_column]
+        self._width, self._batches = rows.shape[1], []
+        for one in np.unique(batch[:-1]):
+            own_rows, columns = np.flatnonzero(of_row == one), np.flatnonzero(of_column == one)
+            lp = Lp(rows[own_rows][:, columns], **_PRIMAL)
+            self._batches.append((lp, part(instance, own_rows, columns), columns))
+
+    def cheapest(self, cost: Array) -> Array:
+        values = np.zeros(self._width)
+        for lp, instance, columns in self._batches:
+            lp.load(instance._replace(cost=cost[columns]))
+            values[columns] = lp.solve().columns
+        return values
+
+
+class _Master:
+    """Its columns are the box's two sides, then its own, then the schedules. Its last rows sum each mix to one."""
+
+    def __init__(self, rows: sparse.csr_array, instance: Instance, blocks: Blocks) -> None:
+        self._cost, self._of_column, self._links = instance.cost, blocks.of_column, rows[blocks.linking]
+        self._own, self._count = np.flatnonzero(blocks.of_column < 0), int(blocks.of_column.max()) + 1
+        kept = np.append(blocks.linking, np.setdiff1d(np.flatnonzero(blocks.of_row < 0), blocks.linking))
+        box, own = sparse.eye_array(len(kept), len(blocks.linking)), part(instance, kept, self._own)
+        top = sparse.hstack([box, -box, rows[kept][:, self._own]])
+        self._sides, self._inner = 2 * len(blocks.linking), len(kept) - len(blocks.linking)
+        zeros, ones = np.zeros(self._sides), np.ones(self._count)
+        self._lp = Lp(sparse.vstack([top, sparse.csr_array((self._count, top.shape[1]))], format="csr"), **_PRIMAL)
+        self._instance = own._replace(
+            lower=np.append(zeros, own.lower),
+            upper=np.append(zeros + np.inf, own.upper),
+            cost=np.append(zeros, own.cost),
+            row_lower=np.append(own.row_lower, ones),
+            row_upper=np.append(own.row_upper, ones),
+            offset=instance.offset,
+        )
+        self._lp.load(self._instance)
+        self._schedules: list[sparse.csc_array] = []
+
+    def add(self, values: Array, chosen: Mask) -> None:
+        """Add the schedules that `values` gives the chosen blocks."""
+        at = np.flatnonzero((self._of_column >= 0) & (values != 0))
+        found = sparse.csc_array((values[at], (at, self._of_column[at])), (len(values), self._count))[:, chosen]
+        mixes = sparse.eye_array(self._count, format="csc")[:, chosen]
+        columns = sparse.vstack([self._links @ found, sparse.csc_array((self._inner, found.shape[1])), mixes])
+        self._instance = self._lp.extend(self._cost @ found, columns.tocsc())
+        self._schedules.append(found)
+
+    def solve(self, low: Array, high: Array) -> tuple[float, Array, Array]:
+        """Return the cost, the prices of the linking rows, held between `low` and `high`, and each block's worth."""
+        self._instance = self._instance._replace(cost=np.concatenate([high, -low, self._instance.cost[self._sides :]]))
+        self._lp.load(self._instance)
+        objective, duals = self._lp.solve().objective, self._lp.duals()[0]
+        return objective, duals[: len(low)], duals[-self._count :]
+
+    def mix(self) -> Solution | None:
+        """Return the best mix that needs no box, in the plan's own columns."""
+        sides = np.arange(self._sides)
+        self._lp.bound(sides, np.zeros(self._sides), np.zeros(self._sides))
+        if (found := self._lp.attempt()) is None:
+            return None
+        own, weights = np.split(found.columns[self._sides :], [len(self._own)])
+        values = sparse.hstack(self._schedules) @ weights
+        values[self._own] = own
+        return found._replace(columns=values)
+
+
+def relax(rows: sparse.csr_array, instance: Instance, blocks: Blocks, guess: Array, tolerance: float) -> Solution:
+    """Return a solution of the relaxation, and a bound that is within about `tolerance` of it.
+
+    `guess` is a price for each row. Only the time taken depends on it.
+    """
+    units, master, links = _Units(rows, instance, blocks), _Master(rows, instance, blocks), rows[blocks.linking]
+    centre = prices = guess[blocks.linking]
+    box = np.full(len(centre), 0.2 * np.abs(centre[centre != 0]).mean() if centre.any() else 1.0)
+    objective, best, worth = np.inf, -np.inf, np.zeros(0)
+    for round_ in steps("pricing the units", range(_MOST_ROUNDS)):
+        cost = instance.cost - prices @ links
+        values = units.cheapest(cost)
+        totals = np.bincount(blocks.of_column + 1, cost * values)[1:]
+        if round_:
+            gains = (worth - totals).clip(0)
+            if (bound := objective - gains.sum()) >= best:
+                box *= np.where(np.abs(prices - centre) > 0.99 * box, 1.3 if gains.any() else 4, 0.8)
+                best, centre = bound, prices
+            else:
+                box *= 0.6
+            allowed = tolerance * max(abs(best), 1)
+            if objective - best <= allowed and (mix := master.mix()) and mix.objective - best <= 2 * allowed:
+                return mix._replace(bound=best)
+            box = box.clip(tolerance * box.max())
+        master.add(values, gains > 1e-9 * abs(objective) / len(gains) if round_ else np.ones(len(totals), bool))
+        objective, prices, worth = master.solve(centre - box, centre + box)
+    raise SolverFault("the prices of the decomposition did not settle")
