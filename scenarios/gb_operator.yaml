@@ -27,5 +27,4 @@ security:
   contingencies:
     demand_loss: {region: england, demand_loss_mw: 560}  # its size and place are assumed
 
-forecast: {branch_h: 5}  # the outer branches end once the slowest start has come
-solver: {node_limit: 0}  # keeps each hour's rounding, and records its gap
+solver: {whole_units: committed}
