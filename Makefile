@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint bench studies
+.PHONY: run test lint docs bench studies
 
 run: .venv/installed
 	$(BIN)/suc run gb2030 --hours 168 -o out/week.nc --force
@@ -15,6 +15,10 @@ lint: .venv/installed-test
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: .venv/installed-docs
+	rm -rf out/site
+	$(BIN)/sphinx-build -q --fail-on-warning -c docs/site -d out/site/.doctrees . out/site
 
 bench: .venv/installed-bench
 	$(BIN)/python -m benchmarks

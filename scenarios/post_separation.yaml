@@ -1,7 +1,13 @@
 # What does it cost to be ready for a split? Run: suc separate scenarios/post_separation.yaml
 #
-# The two-zone example of the post-separation paper (see docs/separation.md). The numbers are those of its Tables I
-# and II as printed. G14 and G15 are online, as in its Tables III and V, although its Table II marks them off.
+# The two-zone example of a paper on post-separation frequency constraints for a spot market, whose abstract begins
+# "Electric power systems occassionally experience transmission outages". The numbers are those of its Tables I and II,
+# with the second row of Table I read as zone 2, and G14 and G15 online, as in its Tables III and V.
+#
+# Tables III and IV, and zone 1 of Table V, reproduce. tests/studies/test_separation.py shows where the rest differs:
+# - The signs of eqs. 22, 23, 30 and 31 are reversed. As printed they give Table VI, where a split overloads G21.
+# - Zone 2 of Table V follows only if that zone's droops are multiplied by 2π. G11 and G22 have no peak.
+# - The paper takes the first turning point as the only extreme, but a fast governor can swing back past its start.
 format: 1
 currency: USD
 nominal_hz: 50

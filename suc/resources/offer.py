@@ -8,6 +8,6 @@ class Offer(Settings):
     """What a plant can give of one response service."""
 
     max_mw: Amount
-    """The most that it can hold; for a cluster, per unit online."""
+    """The most that it can hold; for a cluster, for each unit online."""
     cost: Amount = 0
     """Per MW held and hour."""

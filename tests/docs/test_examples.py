@@ -1,42 +1,85 @@
-"""Run each page's `sh` and `python` blocks in order. A `yaml` block that begins `# NAME.yaml` is saved as that."""
+"""Run every page's examples in this process, with each run cut short."""
 
 import os
 import re
-import subprocess
 import sys
 from pathlib import Path
 
+import matplotlib.pyplot as plt
 import pytest
+from distributed import Client, LocalCluster
 
-ROOT = Path(__file__).parents[2]
-PAGES = sorted([ROOT / "README.md", ROOT / "results" / "README.md", *(ROOT / "docs").glob("*.md")])
-BLOCK = re.compile(r"^```(sh|python|yaml)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+from suc.execution import dask_client, startup
+from suc.rolling import inputs
+from tests.docs.examples import ROOT, blocks_of, run_blocks, unknown_names
+from tests.docs.given_files import GIVEN
 
-
-def blocks_of(page):
-    return BLOCK.findall(page.read_text(encoding="utf-8"))
-
-
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks_of(page)], ids=lambda page: page.stem)
-def test_the_examples_run(page, tmp_path):
-    (tmp_path / "scenarios").symlink_to(ROOT / "scenarios")
-    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    python = ""
-    for language, text in blocks_of(page):
-        if language == "yaml":
-            if name := re.match(r"# (\S+\.yaml)\n", text):
-                (tmp_path / name[1]).write_text(text, encoding="utf-8")
-            continue
-        if language == "python":
-            python = text if "import " in text else python + text  # A block with no imports goes on from the last.
-            (tmp_path / "example.py").write_text(python, encoding="utf-8")
-        command = [sys.executable, "example.py"] if language == "python" else ["sh", "-ec", text]
-        environment = os.environ | {"PATH": path, "MPLBACKEND": "Agg"}
-        done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
-        assert done.returncode == 0, f"{text}\n{done.stderr}"
+PAGES = sorted([ROOT / "README.md", *(ROOT / "results").glob("*.md"), *(ROOT / "docs").glob("*.md")])
+MOST_HOURS = 6
+RUN_FLAGS = {"importing.md": ("--set", "security.model=none")}  # Its three systems would take minutes to fit.
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: f"{page.parent.name}/{page.stem}")
+def name_of(page):
+    return page.relative_to(ROOT).with_suffix("").as_posix()
+
+
+def one_worker_in_this_process(workers, stack):
+    """New processes would each load the engine, which takes longer than the runs. tests/execution uses real ones."""
+    cluster = LocalCluster(n_workers=1, threads_per_worker=1, processes=False, dashboard_address="127.0.0.1:0")
+    return stack.enter_context(Client(stack.enter_context(cluster), set_as_default=False))
+
+
+@pytest.fixture
+def clone(tmp_path, monkeypatch):
+    """Work in a folder that has the cases, as a clone does. The hours asked for are checked, and then cut."""
+    for folder in ("scenarios", "gb2030"):
+        (tmp_path / folder).symlink_to(ROOT / folder)
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
+    select_hours = inputs.select_hours
+    monkeypatch.setattr(inputs, "select_hours", lambda *given: select_hours(*given)[:MOST_HOURS])
+    monkeypatch.setattr(startup, "start_command", lambda workers: None)  # It is for a process that suc owns.
+    monkeypatch.setattr(dask_client, "_start", one_worker_in_this_process)
+    plt.switch_backend("Agg")
+    yield tmp_path
+    plt.close("all")
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks_of(page)], ids=name_of)
+def test_the_examples_run(page, clone):
+    for write in GIVEN.get(page.name, ()):
+        write()
+    run_blocks(blocks_of(page), RUN_FLAGS.get(page.name, ()))
+
+
+@pytest.mark.parametrize(
+    ("text", "complaint"),
+    [
+        ("```sh\nsuc check missing.yaml\n```", "suc check missing"),
+        ("- A list\n  ```console\n  $ suc check missing.yaml\n  ```", "suc check missing"),
+        ("```sh\ncat > a <<END\nb\nEND\ngrep c a\n```", "grep c a"),
+        ("```sh\nmake nothing\n```", "nothing"),
+        ("```python\nimport suc\nsuc.nothing\n```", "nothing"),
+        ("```yaml\n# idle.yaml\nextends: gb2030\n```", "use that file"),
+        ("```text\nsuc check gb2030\n```", "so that it is run"),
+        ("<!-- not run: why -->\n```sh\nsuc run gb \\\n  --ours 3\n```", "--ours"),
+        ("<!-- not run: why -->\n```sh\nsuc run gb --hours three\n```", "valid integer"),
+        ("<!-- not run: why -->\n```console\nnode$ dask worker --nthreads one\n```", "valid integer"),
+    ],
+)
+def test_a_wrong_example_fails(text, complaint, clone):
+    (clone / "page.md").write_text(f"# A page\n\n{text}\n")
+    with pytest.raises((Exception, pytest.fail.Exception), match=complaint):
+        run_blocks(blocks_of(clone / "page.md"))
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
+def test_the_commands_in_the_prose_exist(page):
+    commands = re.findall(r"`((?:suc|make|python3?) [^`]+)`", page.read_text(encoding="utf-8"))
+    assert {command: unknown for command in commands if (unknown := unknown_names(command))} == {}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
 def test_the_links_lead_somewhere(page):
     broken = []
     for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):

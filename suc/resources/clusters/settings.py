@@ -23,7 +23,7 @@ WholeHours = Annotated[int, Field(ge=1, le=8784)]
 
 
 class Cluster(Settings):
-    """Identical synchronous units, committed as a whole number. Sizes and costs are per unit."""
+    """Identical synchronous units, committed as a whole number. Sizes and costs are those of one unit."""
 
     region: Name
     """Where it is."""
