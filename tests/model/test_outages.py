@@ -82,7 +82,7 @@ def test_an_idle_unit_does_not_stand_in_for_a_failed_one_without_a_start():
 
 @pytest.mark.parametrize("seed", range(12))
 def test_any_cluster_keeps_every_rule_through_its_failures(seed):
-    random = np.random.default_rng(seed)
+    random, units = np.random.default_rng(seed), 4 if seed % 3 else 1
     options = {
         "start_time_h": int(random.integers(1, 4)),
         "min_up_h": int(random.integers(2, 5)),
@@ -92,12 +92,12 @@ def test_any_cluster_keeps_every_rule_through_its_failures(seed):
         "shutdown_ramp_mw": 45,
         "start_cost_after_h": {6: 900},
         "available_units": "fit",
-        "initial_online": 4,
+        "initial_online": units,
     }
     chosen = {key: value for key, value in options.items() if random.random() < 0.6}
     chosen |= {"must_run": random.random() < 0.15} | ({"initial_mw": 90} if "initial_online" in chosen else {})
-    gas = unit(units=4, min_stable_mw=40, no_load_cost=900, start_cost=100, **FLAKY, **chosen)
-    series = {"a": random.integers(0, 400, 20), "fit": random.choice([4, 4, 4, 3, 1], 20)}
+    gas = unit(units=units, min_stable_mw=40, no_load_cost=900, start_cost=100, **FLAKY, **chosen)
+    series = {"a": random.integers(0, 100 * units, 20), "fit": random.choice([4, 4, 4, 3, 1], 20) * units // 4}
     oil = unit(rated_mw=400, marginal_cost=90)
     audited(make_case(series, {"gas": gas, "oil": oil}, lookahead_h=4, outage_seed=seed, solver={"method": "milp"}))
 
@@ -119,6 +119,14 @@ def test_with_no_seed_no_unit_fails():
     case = make_case([400] * 20, {"gas": unit(units=4, **FLAKY)})
     calm = audited(suc.load_case(case, {"outage_seed": None}))
     assert calm["units_failed"].sum() == calm["load_shed"].sum() == 0 < audited(case)["load_shed"].sum()
+
+
+def test_a_rate_loosens_no_limit_on_starting_and_stopping():
+    """Two units in hour 2 would be in their first and last hours, and give 40 MW each. One alone gives more."""
+    edges = {"min_stable_mw": 40, "startup_ramp_mw": 40, "shutdown_ramp_mw": 40, "min_up_h": 2, "initial_online": 1}
+    clusters = {"gas": unit(units=2, **edges, **FLAKY), "oil": unit(marginal_cost=100)}
+    result = audited(make_case([40, 140, 40], clusters, lookahead_h=2, outage_seed=None))
+    assert of(result, "generation", cluster="gas") == [40, 100, 40]
 
 
 def test_a_rate_needs_a_time_to_repair():

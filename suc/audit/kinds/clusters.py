@@ -151,7 +151,8 @@ def check_ramps(schedule: Schedule) -> Breaches:
     # Units in their first or last hour. One that is in both is held to the lower of the two limits.
     first, last = (np.minimum(most, setting(key)) for key in ("startup_ramp_mw", "shutdown_ramp_mw"))
     yield from schedule.at_most("startup_ramp", highest, most * kept + first * started, "MW", "cluster")
-    outages = np.array([one.has_outages for one in schedule.case.clusters.values()])
+    outages = np.array([bool(one.available_units) for one in schedule.case.clusters.values()])
+    outages = outages | (failed + withdrawn > 0)
     first, fresh = _given(first, most), delayed(started, 1) * ~outages
     leaving = np.maximum(stopped - withdrawn, 0)
     both = np.minimum(fresh, leaving) * (setting("min_up_h") <= 1)

@@ -43,7 +43,7 @@ def add_cost_curves(model: Model, case: Case, tree: Tree) -> None:
 
 def _unreached(cluster: Cluster, mw: float) -> tuple[float, float]:
     """Return by how much a lone unit's first and last hours fall short of a kink. It only tightens the relaxation."""
-    if cluster.units > 1 or cluster.must_run or cluster.has_outages:
+    if cluster.units > 1 or cluster.must_run or cluster.available_units:
         return 0, 0
     first = 0 if cluster.startup_ramp_mw is None else max(0, mw - cluster.first_hour_mw)
     last = 0 if cluster.shutdown_ramp_mw is None else max(0, mw - cluster.last_hour_mw)

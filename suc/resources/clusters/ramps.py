@@ -86,7 +86,7 @@ def add_edges(model: Model, case: Case, tree: Tree) -> None:
             losses = list(_losses(model, tree, node, name, cluster))
             for loss in losses:
                 model.edge.add(loss <= room)
-            if losses and not (cluster.has_outages or cluster.derating_mw or held(model, node, "up", name)):
+            if losses and not (cluster.available_units or cluster.derating_mw or held(model, node, "up", name)):
                 del model.headroom[node, name]  # These rows imply it.
 
 
@@ -102,10 +102,11 @@ def edge_weights(cluster: Cluster) -> list[tuple[float, float]]:
     """Return each row's weights on an hour's starts and on the next hour's stops.
 
     A unit that may run for a single hour can be in both counts, and then lacks only the larger of the two.
+    Maintenance can put any unit in both. A forced outage cannot, since no plan foresees one.
     """
     first, last = edge_losses(cluster)
     both = min(first, last) if cluster.up_window_h == 1 else 0
-    weights = [(first, 0.0), (0.0, last)] if cluster.has_outages else [(first, last - both), (first - both, last)]
+    weights = [(first, 0.0), (0.0, last)] if cluster.available_units else [(first, last - both), (first - both, last)]
     return [pair for pair in dict.fromkeys(weights) if any(pair)]
 
 
@@ -118,14 +119,14 @@ def _losses(model: Model, tree: Tree, node: int, name: str, cluster: Cluster) ->
             yield first * started + _climb(model, tree, node, name, cluster)
         for after in following if last else ():
             stopped = model.stopped[after, name]
-            if cluster.has_outages:
+            if cluster.available_units:
                 stopped = stopped - model.units_lost[tree.lead[after], name]
             yield first * started + last * stopped + _climb(model, tree, node, name, cluster)
 
 
 def _climb(model: Model, tree: Tree, node: int, name: str, cluster: Cluster) -> Expression:
     """Return what a lone unit lacks while it ramps up from an earlier start, too recent for it to stop."""
-    if cluster.units > 1 or cluster.has_outages or cluster.rise_mw is None or cluster.startup_ramp_mw is None:
+    if cluster.units > 1 or cluster.available_units or cluster.rise_mw is None or cluster.startup_ramp_mw is None:
         return 0
     lack, total = cluster.max_mw - cluster.first_hour_mw, 0
     for past in tree.path(node, cluster.up_window_h - 1)[1:]:
