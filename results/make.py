@@ -26,6 +26,7 @@ STUDIES = (  # The most important first.
     "part_loaded_nuclear",
     "computing_time",
 )
+SAMPLED = "tree_or_reserve"  # It covers weeks, not the year, and so has a page of its own.
 LAST = "double_in_scotland"  # These runs tell least, since equal costs already buy little there.
 
 log = logging.getLogger("suc")
@@ -33,6 +34,20 @@ log = logging.getLogger("suc")
 
 def make(options: argparse.Namespace) -> bool:
     """Return whether every run that was computed or found is sound."""
+    store, output = (
+        (options.output / "studies", options.output) if options.output else (ROOT / "out/studies", ROOT / "results")
+    )
+    sound = options.only == [SAMPLED] or _make_years(options, store, output)
+    if SAMPLED in options.only and not options.publish_only:
+        from tree_or_reserve import HOURS, WEEKS, publish
+
+        study, starts = ROOT / "scenarios" / "studies" / f"{SAMPLED}.yaml", [options.start] if options.start else WEEKS
+        publish(study, store / SAMPLED, output, starts, options.hours or HOURS, options.workers)
+        print(output / f"{SAMPLED}.md")
+    return sound
+
+
+def _make_years(options: argparse.Namespace, store: Path, output: Path) -> bool:
     # Every worker imports this file, and needs none of these.
     from finished_runs import audit_finished
     from make_figures import write_figures
@@ -43,15 +58,13 @@ def make(options: argparse.Namespace) -> bool:
     from suc.execution.sweeps.study import load_study
     from suc.execution.sweeps.sweep import complete_runs
 
-    store, output = (
-        (options.output / "studies", options.output) if options.output else (ROOT / "out/studies", ROOT / "results")
-    )
     studies = {name: load_study(ROOT / "scenarios" / "studies" / f"{name}.yaml", store / name) for name in STUDIES}
     jobs = plan_jobs([run for runs in studies.values() for run in runs], options.start, options.hours)
     sound = True
     if not options.publish_only:
         reuse_results(jobs)  # A study that is not chosen may hold a run of one that is.
-        chosen = sorted((run for name in options.only for run in studies[name]), key=lambda run: run.name == LAST)
+        chosen = [run for name in options.only if name != SAMPLED for run in studies[name]]
+        chosen.sort(key=lambda run: run.name == LAST)
         try:
             complete_runs(chosen, start=options.start, hours=options.hours, workers=options.workers, progress=True)
         except RunError as error:
@@ -68,7 +81,8 @@ def make(options: argparse.Namespace) -> bool:
 def main(arguments: list[str]) -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--workers", type=int, metavar="N", help="local processes; by default, one for each core")
-    parser.add_argument("--only", nargs="+", choices=STUDIES, default=STUDIES, metavar="NAME", help="run these studies")
+    names = [*STUDIES, SAMPLED]
+    parser.add_argument("--only", nargs="+", choices=names, default=names, metavar="NAME", help="run these studies")
     parser.add_argument("--publish-only", action="store_true", help="run nothing, and publish the finished runs")
     parser.add_argument("--start", metavar="DATE", help="for a trial: the first hour of each run")
     parser.add_argument("--hours", type=int, metavar="N", help="for a trial: the length of each run")
@@ -77,7 +91,7 @@ def main(arguments: list[str]) -> int:
     )
     options = parser.parse_args(arguments)
     if (options.start is not None or options.hours is not None) and options.output is None:
-        parser.error("a trial needs --output: only whole years are published in results/")
+        parser.error("a trial needs --output: only whole studies are published in results/")
 
     from suc.errors import InputError, RunError
 

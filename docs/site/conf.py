@@ -20,7 +20,7 @@ NAVIGATION = {
     "Use results": ["post-processing", "explorer", "explain", "audit"],
     "Study a network": ["separation", "islanding", "dispatch"],
     "Method": ["formulation", "equations", "fast-solve", "performance", "validation"],
-    "Findings": ["../results/README", "../results/tables"],
+    "Findings": ["../results/README", "../results/tables", "../results/tree_or_reserve"],
     "Reference": ["commands", "case-file", "result-file", "python", "api", "releases"],
     "Develop": ["contributing", "architecture"],
 }

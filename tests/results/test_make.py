@@ -8,6 +8,7 @@ import pytest
 
 import suc
 from suc.results.dataset import write_results
+from tests.cases import run, unit
 
 RESULTS = Path(__file__).parents[2] / "results"
 
@@ -44,3 +45,13 @@ def test_only_finished_runs_that_pass_the_audit_are_published(make, tmp_path, ca
     assert make("--publish-only", "-o", tmp_path) == 1
     assert "scottish_loss/regional: withheld by the audit" in caplog.text
     assert "scottish_loss/regional" not in published(tmp_path)
+
+
+def test_the_price_of_using_a_reserve_is_no_part_of_a_plans_cost(monkeypatch):
+    """One unit serves 90 MW at 10, and has room for 10 MW of the 30 required."""
+    monkeypatch.syspath_prepend(RESULTS)
+    totals = runpy.run_path(str(RESULTS / "tree_or_reserve.py"))["_totals"]
+    reserves = {"spinning": {"requirement_mw": 30, "shortfall_cost": 7}}
+    results = run([90, 101], {"ocgt": unit(marginal_cost=10)}, reserves=reserves, penalties={"load_shed": 500})
+    assert float(results["penalty_cost"].sum()) == pytest.approx(50 * 7 + 500)
+    assert totals(results) == pytest.approx({"cost": 2400, "shed": 1, "peaking": 190, "curtailed": 0, "gap": 0})

@@ -102,4 +102,4 @@ def test_the_shipped_studies_are_valid_and_share_their_common_runs():
         "computing_time/both_losses",
     } in groups
     assert {"inertia_cost/equal_costs", "pfr_cost/equal_costs", "computing_time/english_loss"} in groups
-    assert len(groups) == 30
+    assert len(groups) == 43
