@@ -2,17 +2,22 @@
 
 import os
 import re
+import signal
+import socket
+import subprocess
 import sys
+from contextlib import ExitStack
 from pathlib import Path
 
 import matplotlib.pyplot as plt
 import pytest
 from distributed import Client, LocalCluster
 
+import suc
 from suc.execution import dask_client, startup
 from suc.rolling import inputs
 from suc.solve import cuts
-from tests.docs.examples import ROOT, blocks_of, run_blocks, unknown_names
+from tests.docs.examples import ROOT, blocks_of, run_blocks, run_command, unknown_names
 from tests.docs.given_files import GIVEN
 
 PAGES = sorted([ROOT / "README.md", *(ROOT / "results").glob("*.md"), *(ROOT / "docs").glob("*.md")])
@@ -52,6 +57,24 @@ def test_the_examples_run(page, clone):
     for write in GIVEN.get(page.name, ()):
         write()
     run_blocks(blocks_of(page), RUN_FLAGS.get(page.name, ()))
+
+
+def test_the_cluster_example_runs_on_loopback(clone):
+    [block] = blocks_of(ROOT / "docs" / "cluster.md")
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = str(free.getsockname()[1])
+    lines = block.text.replace("HEAD", "127.0.0.1").replace("8786", port).splitlines()
+    scheduler, worker, sweep = (line.partition("$ ")[2] for line in lines)
+    local = "--host 127.0.0.1 --dashboard-address 127.0.0.1:0"
+    (clone / "study.yaml").write_text("base: gb2030\nruns: {one: {security.model: none}}\n")
+    with ExitStack() as stack:
+        for command in (f"{scheduler} --port {port} {local}", f"{worker} --nworkers 1 {local}"):
+            process = stack.enter_context(subprocess.Popen(command.split(), start_new_session=True))
+            stack.callback(os.killpg, process.pid, signal.SIGKILL)
+        with Client(f"tcp://127.0.0.1:{port}", timeout=180, set_as_default=False) as client:
+            client.wait_for_workers(1, timeout=180)
+        run_command(sweep)
+    assert suc.verify("out/one.nc").hours == MOST_HOURS
 
 
 @pytest.mark.parametrize(
