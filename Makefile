@@ -25,6 +25,7 @@ bench: .venv/installed-bench
 
 studies: .venv/installed
 	$(BIN)/python results/make.py
+	$(BIN)/python results/make_siting.py
 	$(BIN)/python results/operator_rules.py
 
 $(BIN)/python:
