@@ -10,6 +10,7 @@ SECTIONS = (
     "methods",
     "features",
     "against_pypsa",
+    "against_egret",
     "breakdown",
     "scaling",
     "year",

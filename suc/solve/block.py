@@ -14,7 +14,7 @@ from suc.frequency.limits import Limits
 from suc.model.build import build_model
 from suc.solve.branching import Search
 from suc.solve.clock import Clock, needed_schedule
-from suc.solve.decomposition import find_blocks, part, relax
+from suc.solve.decomposition import Blocks, find_blocks, part, relax
 from suc.solve.highs import LEAN, Lp, Solution, SolverFault, branch_and_cut
 from suc.solve.matrix import Inputs, Instance, Matrix, Plan, relative_gap
 from suc.solve.rounding import WHOLE, is_fractional
@@ -91,14 +91,26 @@ class BlockSolver:
     def _relax(self, rows: sparse.csr_array, instance: Instance, inputs: Inputs) -> Solution:
         if self._blocks:
             with suppress(SolverFault):
-                guess = np.zeros(rows.shape[0])
-                balances = self.matrix.column_of[self.matrix.slots["overgeneration"]].reshape(len(inputs["demand"]), -1)
-                at, surplus = rows[:, balances.ravel()].nonzero()
-                guess[at] = _merit_prices(self._case, inputs)[surplus // balances.shape[1]]
-                return relax(rows, instance, self._blocks, guess, max(self._settings.gap / 20, 1e-6))
+                return self._decomposed(rows, instance, inputs, self._blocks)
         with waiting("solving the relaxation"):
             self._lp.load(instance)
             return self._lp.solve()
+
+    def _decomposed(self, rows: sparse.csr_array, instance: Instance, inputs: Inputs, blocks: Blocks) -> Solution:
+        """Prices settle far sooner if units may hold more reserve than is required. The excess is dropped after."""
+
+        def columns(name: str) -> Indices:
+            return self.matrix.column_of[self.matrix.slots.get(name, np.zeros(0, int))]
+
+        guess, upper = np.zeros(rows.shape[0]), instance.row_upper.copy()
+        at, surplus = rows[:, columns("overgeneration")].nonzero()
+        guess[at] = _merit_prices(self._case, inputs)[surplus // len(self._case.regions)]
+        upper[required := rows[:, columns("reserve_shortfall")].nonzero()[0]] = np.inf
+        share = 1 / 8 if rows.shape[1] > 4 * _LARGE else 1 / 20  # A larger fleet loses less in rounding.
+        found = relax(rows, instance._replace(row_upper=upper), blocks, guess, max(share * self._settings.gap, 1e-6))
+        held, (at, holders) = rows[required] @ found.columns, rows[required].nonzero()
+        found.columns[holders] *= (instance.row_upper[required] / held.clip(WHOLE)).clip(max=1)[at]
+        return found
 
     def _undecided(self, values: Array) -> Mask:
         """Return the columns of the units that run at all, or if those are many, of the units that run in part."""

@@ -34,14 +34,21 @@ class Blocks(NamedTuple):
 
 
 def find_blocks(rows: sparse.csr_array, integer: Mask, longest: int) -> Blocks:
-    """Take out the rows with more than `longest` entries, and see what falls apart."""
+    """Take out the rows with more than `longest` entries, and see what falls apart.
+
+    A unit whose hours are not tied falls into a piece for each. An hour's pieces make one block, or they would swamp
+    the master.
+    """
     long = np.diff(rows.indptr) > longest
     short = sparse.diags_array((~long).astype(float)) @ rows
     count, labels = connected_components(sparse.block_array([[None, short], [short.T, None]]), directed=False)
-    own = np.unique(labels[len(long) :][integer])
-    block = np.full(count, -1)
-    block[own] = np.arange(len(own))
-    return Blocks(block[labels[: len(long)]], block[labels[len(long) :]], np.flatnonzero(long))
+    of_row, of_column, linking = labels[: len(long)], labels[len(long) :], np.flatnonzero(long)
+    wholes, first_link = np.bincount(of_column[integer], minlength=count), np.full(count, len(linking))
+    links = rows[linking].tocoo()
+    np.minimum.at(first_link, of_column[links.col], links.row)
+    keys, block = np.where(wholes == 1, count + first_link, np.arange(count)), np.full(count, -1)
+    block[wholes > 0] = np.unique(keys[wholes > 0], return_inverse=True)[1]
+    return Blocks(block[of_row], block[of_column], linking)
 
 
 def part(instance: Instance, rows: Indices, columns: Indices) -> Instance:
@@ -111,8 +118,12 @@ class _Master:
     def mix(self) -> Solution | None:
         """Return the best mix that needs no box, in the plan's own columns."""
         sides = np.arange(self._sides)
+        basis = self._lp.basis()
         self._lp.bound(sides, np.zeros(self._sides), np.zeros(self._sides))
-        if (found := self._lp.attempt()) is None:
+        found = self._lp.attempt()
+        self._lp.load(self._instance)
+        self._lp.return_to(basis)
+        if found is None:
             return None
         own, weights = np.split(found.columns[self._sides :], [len(self._own)])
         values = sparse.hstack(self._schedules) @ weights
@@ -128,22 +139,26 @@ def relax(rows: sparse.csr_array, instance: Instance, blocks: Blocks, guess: Arr
     units, master, links = _Units(rows, instance, blocks), _Master(rows, instance, blocks), rows[blocks.linking]
     centre = prices = guess[blocks.linking]
     box = np.full(len(centre), 0.2 * np.abs(centre[centre != 0]).mean() if centre.any() else 1.0)
-    objective, best, worth = np.inf, -np.inf, np.zeros(0)
+    objective, best, worth, side = np.inf, -np.inf, np.zeros(0), np.zeros(len(centre))
     for round_ in steps("pricing the units", range(_MOST_ROUNDS)):
         cost = instance.cost - prices @ links
         values = units.cheapest(cost)
         totals = np.bincount(blocks.of_column + 1, cost * values)[1:]
         if round_:
             gains = (worth - totals).clip(0)
+            last, side = side, np.sign(prices - centre) * (np.abs(prices - centre) > 0.99 * box)
+            pressing = side * last > 0  # Such a price is still far from its own.
             if (bound := objective - gains.sum()) >= best:
-                box *= np.where(np.abs(prices - centre) > 0.99 * box, 1.3 if gains.any() else 4, 0.8)
+                box *= np.where(pressing, 2 if gains.any() else 4, np.where(side, 1, 0.7))
                 best, centre = bound, prices
             else:
-                box *= 0.6
+                box *= np.where(pressing, 1, 0.5)
             allowed = tolerance * max(abs(best), 1)
-            if objective - best <= allowed and (mix := master.mix()) and mix.objective - best <= 2 * allowed:
-                return mix._replace(bound=best)
-            box = box.clip(tolerance * box.max())
+            if objective - best <= allowed:
+                if (mix := master.mix()) and mix.objective - best <= 2 * allowed:
+                    return mix._replace(bound=best)
+                box *= np.where(side, 3, 1)  # It was only the box that held the cost down.
+            box = box.clip(box.mean() / 5)  # Or a price of zero could never show the units that they are wanted.
         master.add(values, gains > 1e-9 * abs(objective) / len(gains) if round_ else np.ones(len(totals), bool))
         objective, prices, worth = master.solve(centre - box, centre + box)
     raise SolverFault("the prices of the decomposition did not settle")
