@@ -45,7 +45,7 @@ class Family:
 
     def secured(self, points: Points) -> Array:
         """Return the largest loss that the rows allow at each point."""
-        return (supply(points) @ self.rows.T).min(axis=1)
+        return (self.rows @ supply(points).T).min(axis=0)
 
     def room(self, points: Points) -> Array:
         """Return by how many MW the rows hold at each point: with `peak_flow`, the largest flow that they allow."""
@@ -58,8 +58,8 @@ def supply(points: Points) -> Array:
     The classes of governor follow the case's services, and `pfr` is then only what comes on a timer.
     """
     count, services, regions = points.response.shape
-    response = points.response.reshape(count, services * regions)
-    return np.hstack([points.inertia, response, points.damping.sum(axis=1, keepdims=True), np.ones((count, 1))])
+    response = points.response.transpose(1, 2, 0).reshape(services * regions, count)
+    return np.vstack([points.inertia.T, response, points.damping.sum(axis=1), np.ones(count)]).T
 
 
 def make_row(inertia: Array, response: Array, damping: float) -> Array:

@@ -1,6 +1,8 @@
 """Sample the boundary of one limit, and fit rows that stay on its safe side."""
 
+import os
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,6 +15,7 @@ from suc.frequency.rows import Family, Sheet, supply
 from suc.frequency.simulate.dynamics import simulate
 from suc.frequency.simulate.island import Island, Points
 
+_BATCH = 2000
 _EDGE_SAMPLES = 800
 _INSIDE_SAMPLES = 200
 _CHECK_RAYS = 8000
@@ -56,9 +59,21 @@ class Boundary:
 
     def measure(self, points: Points) -> Array:
         """Simulate the limited quantity."""
+        by_region = self._by_region(points)
+        return by_region.max(axis=1) if self.region is None else by_region[:, self.region]
+
+    def breakable(self, random: np.random.Generator) -> Mask:
+        """Return, for every region from one set of samples, whether the other rows let it pass the limit."""
+        rays, start = self.entries(_CHECK_RAYS, random)
+        return ~(self._by_region(rays.at(start)) <= self.value * (1 + 1e-7)).all(axis=0)
+
+    def _by_region(self, points: Points) -> Array:
+        """Simulate on every core. The batches are the same on any machine, and so is the answer."""
         island, points = (self.island.merged(), points.merged()) if self.uniform else (self.island, points)
-        outcome = simulate(island, points, only=self.limit)
-        return outcome.worst(self.limit) if self.region is None else getattr(outcome, self.limit)[:, self.region]
+        batches = np.array_split(np.arange(len(points.loss)), 2 * (1 + len(points.loss) // (2 * _BATCH)))
+        with ThreadPoolExecutor(os.cpu_count()) as pool:
+            outcomes = pool.map(lambda batch: simulate(island, points.take(batch), only=self.limit), batches)
+            return np.concatenate([getattr(outcome, self.limit) for outcome in outcomes])
 
     def is_safe(self, points: Points) -> Mask:
         return self.measure(points) <= self.value * (1 + 1e-7)
@@ -72,8 +87,9 @@ class Boundary:
 
         rays = self.draw(count, random)
         rays = rays.take(holds(rays.at(1)))
-        position = _bisect(lambda middle: holds(rays.at(middle)), np.zeros(len(rays)), 18)
-        return rays, np.where(holds(rays.at(0)), 0, position)
+        position, later = np.zeros(len(rays)), rays.take(outside := ~holds(rays.at(0)))
+        position[outside] = _bisect(lambda middle: holds(later.at(middle)), np.zeros(len(later)), 18)
+        return rays, position
 
     def fit(self, blank: Family, form: Form, wider: "Boundary", random: np.random.Generator) -> Family | None:
         """Fill in a family's rows, or return None if no reachable point is unsafe."""

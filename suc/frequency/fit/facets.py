@@ -21,7 +21,8 @@ class _Stage(NamedTuple):
 
 
 _STAGES = (_Stage(0.01, 20), _Stage(0.004, 100), _Stage(0.001, 1000), _Stage(0.0003, 5000))
-_SEARCH = {"maxiter": 120, "maxcor": 30, "maxls": 100, "ftol": 1e-10, "gtol": 1e-9}
+_SEARCH = {"maxiter": 40, "maxcor": 30, "maxls": 100, "ftol": 1e-10, "gtol": 1e-9}
+_BLOCK = 128
 _MOST_ROWS = 12
 _MOST_FOLDS = 4
 _GOOD_ENOUGH = 0.006
@@ -70,24 +71,22 @@ def _tune(rows: Array, evidence: Evidence, form: Form, stages: Sequence[_Stage])
     """Return rows that secure no sample that they must not. Any that are needed nowhere are dropped."""
     from scipy.optimize import minimize
 
+    from suc.frequency.fit.facet_cost import facet_cost
+
     used = (np.vstack(evidence) @ form.ties).any(axis=0)
     ties, low = form.ties[:, used], np.where(form.signed[used], LEAST_WEIGHT, 0)
     points = np.vstack(evidence) @ ties
     edge, risky = len(evidence.edge), len(evidence.edge) + len(evidence.unsafe)
     size, frame = _size(points), _frame(points)
     whiten = np.linalg.inv(frame)
-    whitened = whiten @ points.T
+    order = np.arange(len(points))
+    blocks, kinds = map(_in_blocks, (points @ whiten.T, np.column_stack([order < edge, order < risky, order >= risky])))
 
     def cost(flat: Array, width: float, price: float) -> tuple[float, Array]:
         weights = flat.reshape(len(rows), -1)
-        secured, pull = _soft_minimum(weights @ whitened, width / 3)
-        over, over_slope = _ramp(secured[:risky] - 1 + width, width)
-        short, short_slope = _ramp(1 - secured[risky:], width)
+        total, slopes = facet_cost(weights, blocks, kinds, width, float(price))
         below, below_slope = _ramp((low - weights @ whiten) * size, width)
-        slope = np.concatenate([price * over_slope, -short_slope])
-        slope[:edge] -= 1
-        total = ((1 - secured[:edge]).sum() + price * over.sum() + short.sum()) / edge + below.sum()
-        return total, ((pull * slope) @ whitened.T / edge - (below_slope * size) @ whiten.T).ravel()
+        return total / edge + below.sum(), (slopes / edge - (below_slope * size) @ whiten.T).ravel()
 
     flat = (rows @ np.linalg.pinv(ties).T @ frame).ravel()
     for stage in stages:
@@ -112,12 +111,10 @@ def _frame(points: Array) -> Array:
     return size[:, None] * np.linalg.cholesky(moments + 1e-4 * np.eye(len(size)))
 
 
-def _soft_minimum(values: Array, width: float) -> tuple[Array, Array]:
-    """Return each column's minimum with its corners rounded, and the slope of that on each value."""
-    share = np.exp(np.maximum((values.min(axis=0) - values) / width, -30))
-    share /= share.sum(axis=0)
-    least = (share * values).sum(axis=0)
-    return least, share * (1 - (values - least) / width)
+def _in_blocks(table: Array) -> Array:
+    """Return a table of samples by block, column and sample, padded with zeros."""
+    padded = np.pad(table, ((0, -len(table) % _BLOCK), (0, 0)))
+    return np.ascontiguousarray(padded.reshape(-1, _BLOCK, table.shape[1]).transpose(0, 2, 1), dtype=float)
 
 
 def _ramp(values: Array, width: float) -> tuple[Array, Array]:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import block_diag
 
-from suc.arrays import Array
+from suc.arrays import Array, Mask
 from suc.case.schema import Case
 from suc.frequency.contingencies.event import Event
 from suc.frequency.events import events_of, flow_limits_on, island_for, limits_on
@@ -87,6 +87,7 @@ class Fitter:
         nadirs = [(at, "nadir", None) for at in order if "nadir" in problems[at].limits]
         recoveries = [(at, "recovery", None) for at in order if _recovery_can_bind(problems[at].limits)]
         wanted = list(dict.fromkeys([*first, *nadirs, *recoveries, *wanted]))
+        breakable: dict[tuple[int, int], Mask] = {}
         for at, limit, region in steps("fitting the frequency limits", wanted):
             if problems[at].reach.loss[1] > 0:
                 blank, form = (
@@ -94,6 +95,11 @@ class Fitter:
                     self._form(problems[at], limit),
                 )
                 narrow, wide = self.boundary(blank, families), self.boundary(blank, self._exact)
+                if region is not None:
+                    if (key := (at, len(families))) not in breakable:
+                        breakable[key] = narrow.breakable(np.random.default_rng(0))
+                    if not breakable[key][region]:
+                        continue
                 family = narrow.fit(blank, form, wide, np.random.default_rng(0))
                 families += [family] if family else []
         return [*families, *(flow for at in order for flow in self._fit_flows(at, families))]

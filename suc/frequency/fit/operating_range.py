@@ -133,7 +133,9 @@ class Rays:
         return len(self.floor)
 
     def take(self, rays: Indices | Mask) -> "Rays":
-        return Rays(self.reach, self.floor[rays], self.delay[rays], self.use[rays], self.damping[rays], self.loss[rays])
+        """The arrays are long and narrow, so arithmetic is several times as quick if they are stored by column."""
+        parts = (self.floor, self.delay, self.use, self.damping, self.loss)
+        return Rays(self.reach, *(np.asfortranarray(part[rays]) for part in parts))
 
     def at(self, position: Array | float) -> Points:
         reach, fill = self.reach, np.clip(np.reshape(position, (-1, 1)) * (1 + _STAGGER) - self.delay, 0, 1)

@@ -1,13 +1,12 @@
 """Post-fault frequency in one synchronous island: nadir, RoCoF, quasi-steady state, traces and inter-area modes."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from suc.arrays import Array, Indices
 from suc.frequency.simulate.closed_loop import step_through
-from suc.frequency.simulate.extremes import lowest
 from suc.frequency.simulate.island import Delivery, FaultOutcome, Governed, Island, Points
 from suc.frequency.simulate.modal import Modes, Piece, Pulse
 
@@ -42,10 +41,10 @@ def _lagged(time_s: float, time_constant_s: float) -> float:
 def simulate(island: Island, points: Points, only: str | None = None) -> FaultOutcome:
     """Simulate each point's fault. A point with no loss has no fault.
 
-    With `only`, the name of the one quantity that is wanted, the closed loop takes longer steps and ends as soon as
-    that is known. This is for the samples of a fit, and not for a verdict.
+    With `only`, the name of the one quantity that is wanted, the rest may be left out, and the closed loop takes
+    longer steps. This is for the samples of a fit, and not for a verdict.
     """
-    outcome = step_through(island, points, only, np.zeros(0))[0] if island.closed_loop else _solve(island, points)
+    outcome = step_through(island, points, only, np.zeros(0))[0] if island.closed_loop else _solve(island, points, only)
     exposed = (points.loss > 0) & (points.inertia <= 0)
     undamped = exposed & (points.damping <= 0)
     outcome.nadir[undamped] = np.inf
@@ -55,23 +54,25 @@ def simulate(island: Island, points: Points, only: str | None = None) -> FaultOu
     return outcome
 
 
-def _solve(island: Island, points: Points) -> FaultOutcome:
+def _solve(island: Island, points: Points, only: str | None) -> FaultOutcome:
     """The exact solution, for response that is all on timers."""
     outcome = FaultOutcome.blank(island, points)
     for members, group, modes in _groups(island, points):
-        pulses, regions = _pulses(island, group), group.inertia.shape[1]
-        if window := island.rocof_window_s:
+        pulses = _pulses(island, group)
+        pieces = list(modes.solve(pulses))
+        if only in (None, "nadir"):
+            outcome.nadir[members] = _depth(pieces, group)
+        if only in (None, "rocof") and (window := island.rocof_window_s):
             averaged = [pulse._replace(power=pulse.power / window) for pulse in pulses]
             averaged += [pulse._replace(start=pulse.start + window, power=-pulse.power) for pulse in averaged]
-            low = np.hstack([_lowest(modes.solve(inputs), group, 1) for inputs in (pulses, averaged)])
-        else:
-            low = _lowest((_with_slope(piece, island, group) for piece in modes.solve(pulses)), group, 2)
-        outcome.nadir[members], outcome.rocof[members] = 0 - low[:, :regions], 0 - low[:, regions:]
+            outcome.rocof[members] = _depth(modes.solve(averaged), group)
+        elif only in (None, "rocof"):
+            outcome.rocof[members] = _depth((_slope(piece, island, group) for piece in pieces), group)
         if (late := island.recovery_s) is not None:
-            pieces = modes.solve([*pulses, Pulse(late, 0 * group.loss)])
-            outcome.recovery[members] = 0 - _lowest((piece for piece in pieces if piece.start >= late), group, 1)
+            parted = modes.solve([*pulses, Pulse(late, 0 * group.loss)])
+            outcome.recovery[members] = _depth((piece for piece in parted if piece.start >= late), group)
         if island.lines is not None:
-            outcome.surge[members] = _surges(modes.solve(pulses), island.lines, len(members))
+            outcome.surge[members] = _surges(pieces, island.lines, len(members))
 
     loss, damping = points.loss.sum(axis=1), points.damping.sum(axis=1)
     deficit = loss - points.response.sum(axis=(1, 2))
@@ -80,8 +81,10 @@ def _solve(island: Island, points: Points) -> FaultOutcome:
     return outcome
 
 
-def _surges(pieces: Iterator[Piece], lines: Array, count: int) -> Array:
+def _surges(pieces: Iterable[Piece], lines: Array, count: int) -> Array:
     """Integrate the frequency across each corridor, and return the most that its flow rises each way."""
+    from suc.frequency.simulate.extremes import lowest
+
     stiffness = np.abs(lines).max(axis=1).repeat(2)
     across = (
         np.stack([-lines, lines], axis=1).reshape(len(stiffness), lines.shape[1]) / np.maximum(stiffness, 1e-9)[:, None]
@@ -145,19 +148,18 @@ def _pulses(island: Island, points: Points) -> list[Pulse]:
     return pulses
 
 
-def _with_slope(piece: Piece, island: Island, points: Points) -> Piece:
-    """Append each region's slope to its curves."""
+def _slope(piece: Piece, island: Island, points: Points) -> Piece:
     slope = piece.slope()
-    weights = slope.weights
     if not points.inertia[0].all():
         # A region with no inertia follows its neighbours within a cycle, too fast for a RoCoF to have any meaning.
-        weights = weights * ((piece.rates.imag != 0) | (piece.rates.real > -island.nominal_hz))[:, None, :]
-    polynomial = np.concatenate([piece.polynomial, slope.polynomial], axis=1)
-    return Piece(piece.start, piece.length, polynomial, np.concatenate([piece.weights, weights], axis=1), piece.rates)
+        slope.weights[:] *= ((piece.rates.imag != 0) | (piece.rates.real > -island.nominal_hz))[:, None, :]
+    return slope
 
 
-def _lowest(pieces: Iterator[Piece], points: Points, curves_per_region: int) -> Array:
-    best = np.zeros((len(points.inertia), points.inertia.shape[1] * curves_per_region))
+def _depth(pieces: Iterable[Piece], points: Points) -> Array:
+    from suc.frequency.simulate.extremes import lowest
+
+    best = np.zeros(points.inertia.shape)
     for piece in pieces:
         best = lowest(piece, best)
-    return best
+    return 0 - best

@@ -1,17 +1,15 @@
-"""The closed loop's inner loop, which Numba compiles on first use and keeps on disk. Import it late.
+"""The closed loop's inner loop, which is compiled. Import it late.
 
 The swing equations are stepped by velocity Verlet, which neither feeds nor damps the inter-area swing. Each lag is
 advanced exactly for a target that moves evenly over the step, so no time constant is too short for it.
 """
 
 import math
-from collections.abc import Callable
-from typing import Any
 
-import numba
 import numpy as np
 
 from suc.arrays import Array
+from suc.frequency.compiled import compiled
 
 _SETTLED = 1e-3
 """Response that is called for and still to come, as a share of the loss, below which frequency can only creep."""
@@ -20,14 +18,7 @@ _LONGEST_S = 600.0
 """How long a fall is followed beyond `least_s`."""
 
 
-def _compiled(function: Callable[..., Any]) -> Any:
-    try:
-        return numba.njit(cache=True, nogil=True, error_model="numpy")(function)
-    except RuntimeError:  # There is no folder to keep it in.
-        return numba.njit(nogil=True, error_model="numpy")(function)
-
-
-@_compiled
+@compiled
 def _called_for(shape: Array, service: int, depth: float, reach: float) -> float:
     """Return the share that a service should give. Each of its segments has a start, 1 / width and a rise."""
     share = 0.0
@@ -37,7 +28,7 @@ def _called_for(shape: Array, service: int, depth: float, reach: float) -> float
     return share
 
 
-@_compiled
+@compiled
 def _lag(time_constant: float, step: float) -> tuple[float, float]:
     """Return the share of its gap that a lag closes in a step, and where in the step to read its target."""
     if time_constant <= 0:
@@ -46,7 +37,7 @@ def _lag(time_constant: float, step: float) -> tuple[float, float]:
     return closed, 1 / closed - time_constant / step
 
 
-@_compiled
+@compiled
 def settle(timing: Array, shape: Array, held: Array, reach: Array, damping: Array, loss: Array, qss: Array) -> None:
     """Fill in the least depth at which response and damping cover each point's loss."""
     for point in range(len(loss)):
@@ -65,7 +56,7 @@ def settle(timing: Array, shape: Array, held: Array, reach: Array, damping: Arra
         qss[point] = high
 
 
-@_compiled
+@compiled
 def follow(
     timing: Array,
     shape: Array,
