@@ -67,6 +67,7 @@ class Planner:
             self.solver = MilpSolver(Matrix(model, tree.probability), case.solver)
         self._pricer = Pricer(Matrix(build_model(case, limits, tree), tree.probability)) if case.prices else None
         self._recorder, self._faults = Recorder(case, self.solver.matrix), Faults(case)
+        self._faults.warm_up()
         self._binding = BindingFinder(case, limits) if requirements_of(case) else None
         self._names = list(planned_variables(case))
         self._committed = [*(name for kind in formulations(case).values() for name in kind.committed), "reached"]

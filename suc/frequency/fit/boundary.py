@@ -24,11 +24,13 @@ _MARGIN = (0.001, 0.005)
 """The least and the most of the secured loss that a sheet gives up at the end, according to how its last check went."""
 _SURVEY_RAYS = 24_000
 _SURVEY_POINTS = 5000
-_SURVEYS = (grow, grow, retune, retune, retune, retune)
+_SURVEYS = (grow, grow, retune, retune, retune)
 """What is done to facets after each survey of their boundary."""
-_CLOSED_LOOP_SURVEYS = (grow, retune, retune)
-"""Its samples cost more, and its rows have more weights to tune. Tightening mends the rare point that this misses."""
-_FACET_MARGIN = 0.003
+_SHORT_SURVEYS = (grow, retune, retune)
+"""For RoCoF, which is nearly flat, and the closed loop, whose samples cost more. Tightening mends a rare miss."""
+_FACET_MARGIN = (0.003, 0.03)
+"""The least is for facets that bind at every point surveyed. Those that seldom bind are less well known, and giving
+more away there costs little."""
 _REPEATING = 0.99
 _OFTEN = 0.05
 """A facet repeats the other rows if it often refuses points on them, yet always secures `_REPEATING` of the loss."""
@@ -88,7 +90,7 @@ class Boundary:
         rays = self.draw(count, random)
         rays = rays.take(holds(rays.at(1)))
         position, later = np.zeros(len(rays)), rays.take(outside := ~holds(rays.at(0)))
-        position[outside] = _bisect(lambda middle: holds(later.at(middle)), np.zeros(len(later)), 18)
+        position[outside] = _bisect(lambda middle: holds(later.at(middle)), np.zeros(len(later)), 16)
         return rays, position
 
     def fit(self, blank: Family, form: Form, wider: "Boundary", random: np.random.Generator) -> Family | None:
@@ -147,10 +149,12 @@ class Boundary:
 
     def _facet(self, family: Family, evidence: Evidence, form: Form, random: np.random.Generator) -> Family:
         """Turn a sheet that gives too much away into facets, less their margin."""
-        for improve in _CLOSED_LOOP_SURVEYS if self.island.closed_loop else _SURVEYS:
+        for improve in _SHORT_SURVEYS if self.island.closed_loop or self.limit == "rocof" else _SURVEYS:
             evidence = Evidence(*map(np.vstack, zip(evidence, self._survey(family, random), strict=True)))
             family = replace(family, sheet=Sheet.of(improve(family.rows, evidence, form)))
-        return _less(family, _MARGIN[0] if self.island.closed_loop else _FACET_MARGIN)
+        thinness = len(_SURVEYS) * _SURVEY_POINTS / len(evidence.edge)
+        margin = np.clip(_FACET_MARGIN[0] * thinness, *_FACET_MARGIN)
+        return _less(family, _MARGIN[0] if self.island.closed_loop else margin)
 
     def _without_repeats(self, family: Family, random: np.random.Generator) -> Family:
         """Drop facets that only repeat the other rows, if simulation shows that this admits no unsafe point.

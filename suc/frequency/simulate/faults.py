@@ -12,6 +12,7 @@ from suc.frequency.events import damping_rates, events_of, flow_limits_on, islan
 from suc.frequency.governors import governor_classes, unit_gain
 from suc.frequency.simulate.dynamics import simulate, trace
 from suc.frequency.simulate.island import FaultOutcome, Points
+from suc.waiting import waiting
 
 TOLERANCE = 1e-6
 """How far past a limit, in its own units, a value may be and still count as within it."""
@@ -47,6 +48,13 @@ class Faults:
         self._batches: dict[object, list[int]] = {}
         for position, event in enumerate(self.events):
             self._batches.setdefault((event.regions, event.fault.corridor), []).append(position)
+
+    def warm_up(self) -> None:
+        """Compile or load the simulator now, so that no hour's time includes that."""
+        for island in self._islands[:1]:
+            ones = np.ones((1, len(island.laplacian)))
+            with waiting("compiling the simulator"):
+                simulate(island, Points(1e4 * ones, 100 * ones, np.stack([ones] * len(island.services), axis=1), ones))
 
     def points(self, event: Event, hours: Hours) -> Points:
         """Return what an event leaves of each hour's schedule. Services are in the order of `island_for`."""
