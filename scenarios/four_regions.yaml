@@ -4,8 +4,6 @@ description: >-
   Four regions, each with England's fleet, wind, demand and 1.8 GW loss (Part II, section III-H). The paper does not
   say how they are joined: a chain of three corridors like the England-Scotland one is assumed.
 
-# For a long run, add `--set solver.node_limit=0`: each hour whose rounding misses the gap can otherwise take minutes.
-
 regions:
   england: null
   scotland: null

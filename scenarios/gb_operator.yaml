@@ -26,5 +26,3 @@ security:
     dynamic_containment: {curve: {0.015: 0, 0.2: 0.05, 0.5: 1}}
   contingencies:
     demand_loss: {region: england, demand_loss_mw: 560}  # its size and place are assumed
-
-solver: {whole_units: committed}

@@ -5,4 +5,4 @@ baseline: gb2030
 set: {security.nadir: convex}
 runs:
   gb2030: {}
-  batteries: {base: ../batteries.yaml, solver.node_limit: 0}
+  batteries: {base: ../batteries.yaml}

@@ -5,5 +5,5 @@ baseline: unsecured
 runs:
   unsecured: {security.model: none}
   english_loss: {security.contingencies.scotland_loss: null}
-  scottish_loss: {security.contingencies.england_loss: null, solver.node_limit: 0}  # as in scottish_loss.yaml
+  scottish_loss: {security.contingencies.england_loss: null, solver.whole_units: committed}  # as in scottish_loss.yaml
   both_losses: {}

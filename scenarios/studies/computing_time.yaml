@@ -8,6 +8,6 @@ runs:
     regions.scotland.inertia_cost: 5
     regions.england.pfr_cost: 250
     regions.scotland.pfr_cost: 250
-  scottish_loss: {security.contingencies.england_loss: null, solver.node_limit: 0}  # section III-E
+  scottish_loss: {security.contingencies.england_loss: null, solver.whole_units: committed}  # section III-E
   both_losses: {}  # section III-G
-  four_regions: {base: ../four_regions.yaml, solver.node_limit: 0}
+  four_regions: {base: ../four_regions.yaml}

@@ -5,4 +5,4 @@ baseline: gb2030
 set: {security.nadir: convex}
 runs:
   gb2030: {}
-  separation: {base: ../separation.yaml, solver.node_limit: 0}
+  separation: {base: ../separation.yaml}

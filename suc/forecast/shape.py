@@ -11,6 +11,10 @@ _FEW_CLUSTERS = 12
 """Up to so many clusters with a choice, lattice cuts make the all-whole tree quick."""
 _LARGE_SHARE = 0.15
 """Of the capacity that can be committed. The rest of a fleet cannot be counted on to stand in for more than this."""
+_PLAIN_SECURITY = 4
+"""Regions times services times contingencies. Beyond it, frequency rows make the all-whole tree several times slower."""
+_SMALL_SHARE = 0.02
+"""Where no unit is more of the fleet than this, a fraction of one in a later hour hardly matters."""
 _LEAST_BRANCH_H = 4
 
 
@@ -61,6 +65,12 @@ def _whole_units(case: Case) -> tuple[Literal["all", "committed"], str]:
     free, large_mw = _free(case), _large_mw(case)
     counted = f"{len(free)} {'cluster' if len(free) == 1 else 'clusters'} to commit"
     if len(free) <= _FEW_CLUSTERS:
+        sizes = len(case.regions), len(case.service_names), max(1, len(case.security.contingencies) * case.secured)
+        small_mw = large_mw * _SMALL_SHARE / _LARGE_SHARE
+        if free and math.prod(sizes) > _PLAIN_SECURITY and all(one.max_mw <= small_mw for one in free.values()):
+            return "committed", "many small units, and regions × services × contingencies is {} × {} × {}".format(
+                *sizes
+            )
         return "all", counted
     if lumpy := [name for name, cluster in free.items() if cluster.max_mw > large_mw and cluster.is_linked]:
         return "all", f"one unit of {lumpy[0]} is over {_LARGE_SHARE:.0%} of the fleet"

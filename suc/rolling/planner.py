@@ -111,7 +111,8 @@ class Planner:
         self._standing = standing.later()
         if self._pricer:
             commitment = standing.fixed(self.solver.matrix, self._committed)
-            record |= self._pricer.prices({**self._inputs, "tightening": tightening}, commitment)
+            basis = self.solver.relaxed_basis if isinstance(self.solver, CommittedSolver) else None
+            record |= self._pricer.prices({**self._inputs, "tightening": tightening}, commitment, basis)
         if self._binding:
             record |= self._binding.find({**self._inputs, "tightening": tightening}, state, record)
         record |= {"tightenings": rounds, "solve_time": time.perf_counter() - began}

@@ -28,6 +28,8 @@ class CommittedSolver:
             sizes[matrix.slots[name]] = [case.clusters[cluster].rated_mw for _, cluster in model.component(name)]
         integers = np.flatnonzero(matrix.integer)
         self._lp, self.clock = Lp(matrix.rows, steepest_edge=True), Clock(case.solver)
+        self._priced, self.relaxed_basis = case.prices, None
+        """With `prices`, the basis of the last plan's relaxation, from which pricing is quick."""
         self._search = Search(self._lp, integers, sizes[matrix.columns[integers]], self.clock)
 
     def restart(self) -> None:
@@ -40,6 +42,7 @@ class CommittedSolver:
         matrix, settings, instance = self.matrix, self._settings, self.instance(inputs)
         self._lp.load(instance)
         relaxed = self._lp.solve()
+        self.relaxed_basis = self._lp.basis() if self._priced else None
         best = self._search.run(instance, relaxed, settings.gap, settings.node_limit)
         best = best or needed_schedule(matrix.rows, instance, matrix.integer, self.clock)
         return Plan(matrix.values(instance, best.columns), best.objective, best.bound)

@@ -1,5 +1,7 @@
 """Regional prices at the root, from the duals of the model without its lattice cuts, which would absorb them."""
 
+from typing import Any
+
 import numpy as np
 
 from suc.arrays import Array
@@ -26,8 +28,11 @@ class Pricer:
         self._fixed.restart()
         self._relaxed.restart()
 
-    def prices(self, inputs: Inputs, commitment: dict[str, Array]) -> dict[str, Array]:
-        """Return each price with the commitment fixed, and then with it relaxed. A price that cannot be had is NaN."""
+    def prices(self, inputs: Inputs, commitment: dict[str, Array], basis: Any = None) -> dict[str, Array]:
+        """Return each price with the commitment fixed, and then with it relaxed. A price that cannot be had is NaN.
+
+        `basis` is where to start, if the plan was found with the same rows and columns.
+        """
         matrix, instance = self._matrix, self._matrix.instance(inputs)
         slopes = np.full((2, len(instance.known)), np.nan)
         for row, lp, own in (
@@ -36,6 +41,8 @@ class Pricer:
         ):
             try:
                 lp.load(own)
+                if basis is not None:
+                    lp.return_to(basis)
                 lp.solve()
                 slopes[row] = matrix.slopes(own, *lp.duals())
             except SolverFault:

@@ -87,10 +87,12 @@ def test_many_stations_get_a_fractional_future_and_the_run_says_so(caplog):
     assert result["secure"].all()
 
 
-def test_the_papers_case_keeps_its_tree_and_the_stations_do_not():
+def test_the_papers_case_keeps_its_tree_and_larger_ones_do_not():
     assert choose_shape(suc.load_case("gb2030")) == ("all", 24)
-    assert choose_shape(suc.load_case(ROOT / "scenarios" / "four_regions.yaml")) == ("all", 24)
-    assert choose_shape(suc.load_case(ROOT / "scenarios" / "stations.yaml")).whole_units == "committed"
+    for name in ("stations", "four_regions", "all_features", "gb_operator"):
+        assert choose_shape(suc.load_case(ROOT / "scenarios" / f"{name}.yaml")).whole_units == "committed"
+    few_units = {f"clusters.{region}_ccgt.units": 2 for region in "abcd"}
+    assert choose_shape(suc.load_case(ROOT / "scenarios" / "four_regions.yaml", few_units)) == ("all", 24)
 
 
 @pytest.mark.parametrize("shape", [COMMITTED, {"forecast.branch_h": 1}, {**COMMITTED, "forecast.branch_h": 1}])
