@@ -12,7 +12,7 @@ _FEW_CLUSTERS = 12
 _LARGE_SHARE = 0.15
 """Of the capacity that can be committed. The rest of a fleet cannot be counted on to stand in for more than this."""
 _PLAIN_SECURITY = 4
-"""Regions times services times contingencies. Beyond it, frequency rows make the all-whole tree several times slower."""
+"""Regions times services times contingencies. Beyond it, frequency rows make the all-whole tree slow."""
 _SMALL_SHARE = 0.02
 """Where no unit is more of the fleet than this, a fraction of one in a later hour hardly matters."""
 _LEAST_BRANCH_H = 4

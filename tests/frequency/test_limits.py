@@ -124,7 +124,7 @@ def test_facets_admit_inertia_that_meets_the_exact_rocof_row_exactly():
         loss=np.array([[0, 800.0]]),
     )
     rows = [family for family in limits.families if family.event == 1]
-    assert any(family.fitted and len(family.rows) > 1 for family in rows)
+    assert any(family.fitted for family in rows)
     assert min(family.secured(point)[0] for family in rows) == pytest.approx(800)
     assert all(
         margins.min() >= -1e-6 for margins in fresh_margins(case, profiles, limits, 1000, seed=7) if len(margins)

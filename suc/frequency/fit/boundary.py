@@ -31,9 +31,10 @@ _SHORT_SURVEYS = (grow, retune, retune)
 _FACET_MARGIN = (0.003, 0.03)
 """The least is for facets that bind at every point surveyed. Those that seldom bind are less well known, and giving
 more away there costs little."""
-_REPEATING = 0.99
+_REPEATING = 0.993
 _OFTEN = 0.05
-"""A facet repeats the other rows if it often refuses points on them, yet always secures `_REPEATING` of the loss."""
+"""A facet repeats the other rows if it often refuses points on them, yet, but for its margin, always secures
+`_REPEATING` of the loss."""
 _BRACKETS = (1.012, 1.024, 1.05, 1.1, 1.3, 2)
 _NARROW = 0.0135
 """A bracket on the loss that is narrower than this share of it is interpolated."""
@@ -67,7 +68,7 @@ class Boundary:
     def breakable(self, random: np.random.Generator) -> Mask:
         """Return, for every region from one set of samples, whether the other rows let it pass the limit."""
         rays, start = self.entries(_CHECK_RAYS, random)
-        return ~(self._by_region(rays.at(start)) <= self.value * (1 + 1e-7)).all(axis=0)
+        return ~(self._by_region(rays.at(start)).max(axis=0, initial=0) <= self.value * (1 + 1e-7))
 
     def _by_region(self, points: Points) -> Array:
         """Simulate on every core. The batches are the same on any machine, and so is the answer."""
@@ -99,7 +100,7 @@ class Boundary:
             return None
         family = replace(blank, sheet=regress(evidence, form))
         if waste_of(family.rows, evidence) > form.target:
-            return self._without_repeats(self._facet(family, evidence, form, random), random)
+            return self._facet(family, evidence, form, random)
         return self._mend(family, evidence, form, random)
 
     def margins(self, family: Family, count: int, random: np.random.Generator) -> Array:
@@ -154,16 +155,17 @@ class Boundary:
             family = replace(family, sheet=Sheet.of(improve(family.rows, evidence, form)))
         thinness = len(_SURVEYS) * _SURVEY_POINTS / len(evidence.edge)
         margin = np.clip(_FACET_MARGIN[0] * thinness, *_FACET_MARGIN)
-        return _less(family, _MARGIN[0] if self.island.closed_loop else margin)
+        margin = _MARGIN[0] if self.island.closed_loop else margin
+        return self._without_repeats(_less(family, margin), margin, random)
 
-    def _without_repeats(self, family: Family, random: np.random.Generator) -> Family:
+    def _without_repeats(self, family: Family, margin: float, random: np.random.Generator) -> Family:
         """Drop facets that only repeat the other rows, if simulation shows that this admits no unsafe point.
 
         Their margin would refuse whole units that meet an exact row exactly, and so cost a unit in every such hour.
         """
         rays, start = self.entries(_CHECK_RAYS, random)
         secured = _shares(rays.at(start)) @ family.rows.T
-        needed = (secured < _REPEATING).any(axis=0) | ((secured < 1).sum(axis=0) <= _OFTEN * len(secured))
+        needed = (secured < _REPEATING - margin).any(axis=0) | ((secured < 1).sum(axis=0) <= _OFTEN * len(secured))
         if needed.all() or not needed.any():
             return family
         fewer = replace(family, sheet=Sheet.of(family.rows[needed]))

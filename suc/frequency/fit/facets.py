@@ -21,7 +21,7 @@ class _Stage(NamedTuple):
 
 
 _STAGES = (_Stage(0.01, 20), _Stage(0.004, 100), _Stage(0.001, 1000), _Stage(0.0003, 5000))
-_SEARCH = {"maxiter": 40, "maxcor": 30, "maxls": 100, "ftol": 1e-10, "gtol": 1e-9}
+_SEARCH = {"maxiter": 50, "maxcor": 30, "maxls": 100, "ftol": 1e-10, "gtol": 1e-9}
 _BLOCK = 128
 _MOST_ROWS = 12
 _MOST_FOLDS = 4
