@@ -21,7 +21,7 @@ NAVIGATION = {
     "Use results": ["post-processing", "explorer", "explain", "audit"],
     "Study a network": ["separation", "islanding", "dispatch"],
     "Method": ["formulation", "equations", "fast-solve", "performance", "validation"],
-    "Findings": ["../results/README", "../results/tables", "../results/tree_or_reserve"],
+    "Findings": ["../results/README", "../results/tables", "../results/*"],
     "Reference": ["commands", "case-file", "result-file", "python", "api", "releases"],
     "Develop": ["contributing", "architecture"],
 }
@@ -67,7 +67,7 @@ def _complete(app: Sphinx, name: str, source: list[str]) -> None:
     source[0] = _BUILT_BY.sub(folded, source[0])
     for caption, pages in NAVIGATION.items() if name == root_doc else ():
         entries = "\n".join(f"docs/{page}" for page in pages)
-        source[0] += f"\n```{{toctree}}\n:hidden:\n:caption: {caption}\n\n{entries}\n```\n"
+        source[0] += f"\n```{{toctree}}\n:hidden:\n:glob:\n:caption: {caption}\n\n{entries}\n```\n"
 
 
 def _mathml(writer: HTML5Translator, node: nodes.Element) -> None:
