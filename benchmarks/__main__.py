@@ -8,11 +8,11 @@ from benchmarks.rolling import ROOT, Options
 
 SECTIONS = (
     "methods",
-    "features",
     "against_pypsa",
     "against_egret",
     "breakdown",
     "scaling",
+    "fitting",
     "year",
     "closed_loop",
     "fleets",

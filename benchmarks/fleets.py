@@ -1,13 +1,13 @@
-"""Real fleets with the default settings, beside the first release with `solver.node_limit: 0`."""
+"""Real fleets and large cases with the default settings, beside the first release with `solver.node_limit: 0`."""
 
-from importlib.util import find_spec
+from collections.abc import Iterable
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import xarray as xr
 
 import suc
-from benchmarks.processes import RELEASE, command, unpack
+from benchmarks.processes import RELEASE, command, import_rts, unpack
 from benchmarks.rolling import ROOT, Options
 from suc.cli.common import print_table
 
@@ -15,23 +15,23 @@ SPELLS = {
     "GB, windy": ("gb", ("2021-03-28", "2021-05-21")),
     "GB, tight winter": ("gb", ("2021-01-07", "2021-12-21")),
     "RTS-GMLC": ("rts", ("2020-01-15", "2020-04-15", "2020-07-15", "2020-10-15")),
-    "gb2030": ("gb2030", ("2030-01-15", "2030-04-15", "2030-07-15", "2030-10-15")),
+    **{
+        name: (name, ("2030-01-15", "2030-04-15", "2030-07-15", "2030-10-15"))
+        for name in ("gb2030", "all_features", "four_regions")
+    },
 }
 """Each GB pair holds the year's day of least, or greatest, net demand."""
-SPELL_H = {"gb": 24, "rts": 12, "gb2030": 168}
-WEEKS = {
-    "gb": ("2021-01-04", "2021-05-17", "2021-08-09", "2021-10-25"),
-    "rts": ("2020-01-13", "2020-04-13", "2020-07-13", "2020-10-12"),
-}
+SPELL_H = {"gb": 24, "rts": 12, "gb2030": 168, "all_features": 48, "four_regions": 48}
+GB_WEEKS = ("2021-01-04", "2021-05-17", "2021-08-09", "2021-10-25")
+_COSTS = ["Realised cost", "Release", "Change", "With stored energy", "Insecure hours"]
 
 
 class Runs:
     def __init__(self, options: Options, folder: Path) -> None:
         self._folder, self._release = folder, unpack(RELEASE, folder / "release")
         self._kept = options.keep or folder
-        source = Path(find_spec("dispatches_data.packages.rts_gmlc").origin).parent
-        command("import", "rts-gmlc", source, "-o", folder / "rts", code=self._release)  # Both versions read this.
-        self.cases = {"rts": folder / "rts", "gb2030": "gb2030"}
+        self.cases = {"rts": import_rts(self._release, folder / "rts"), "gb2030": "gb2030"}
+        self.cases |= {name: self._release / "scenarios" / f"{name}.yaml" for name in ("all_features", "four_regions")}
         if options.stations:
             self.cases["gb"] = options.stations.resolve()
 
@@ -60,30 +60,38 @@ def speed_row(title: str, pairs: list[tuple[xr.Dataset, xr.Dataset]]) -> list[st
 
 
 def cost_row(title: str, pairs: list[tuple[xr.Dataset, xr.Dataset]]) -> list[str]:
-    """Energy that one run leaves in store, and the other does not, is worth the week's mean cost of generation."""
+    """Energy that one run leaves in store, and the other does not, is worth the spell's mean cost of generation."""
     before, now = (sum(realised(pair[side]) for pair in pairs) for side in (0, 1))
     owed = sum(
         float((theirs["storage_energy"][-1] - ours["storage_energy"][-1]).sum() * theirs["cost"].sum())
         / float(theirs["generation"].sum())
         for theirs, ours in pairs
+        if "storage_energy" in theirs
     )
     insecure = [sum(int((~pair[side]["secure"].astype(bool)).sum()) for pair in pairs) for side in (0, 1)]
     changes = [f"{total / before - 1:+.3%}" for total in (now, now + owed)]
     return [title, f"{before:,.0f}", *changes, "{}, {}".format(*insecure)]
 
 
+def spells(runs: Runs, titles: Iterable[str]) -> None:
+    pairs = {
+        title: [runs.pair(name, start, SPELL_H[name], timed=True) for start in starts]
+        for title, (name, starts) in ((title, SPELLS[title]) for title in titles)
+        if name in runs.cases
+    }
+    header = ["An hour", "Release (ms)", "Now (ms)", "Ratio", "Largest gap now"]
+    print_table(header, [speed_row(*one) for one in pairs.items()])
+    print_table(_COSTS, [cost_row(*one) for one in pairs.items()])
+
+
+def weeks(runs: Runs) -> None:
+    pairs = [runs.pair("gb", start, 168, timed=False) for start in GB_WEEKS]
+    rows = [cost_row(f"GB, week of {start}", [pair]) for start, pair in zip(GB_WEEKS, pairs, strict=True)]
+    print_table(_COSTS, [*rows, cost_row("All four", pairs)])
+
+
 def main(options: Options) -> None:
     with TemporaryDirectory() as folder:
-        runs = Runs(options, Path(folder))
-        rows = [
-            speed_row(title, [runs.pair(name, start, SPELL_H[name], timed=True) for start in starts])
-            for title, (name, starts) in SPELLS.items()
-            if name in runs.cases
-        ]
-        print_table(["An hour", "Release (ms)", "Now (ms)", "Ratio", "Largest gap now"], rows)
-        rows = []
-        for name in sorted(WEEKS.keys() & runs.cases.keys()):
-            pairs = [runs.pair(name, start, 168, timed=False) for start in WEEKS[name]]
-            rows += [cost_row(f"{name} {start}", [pair]) for start, pair in zip(WEEKS[name], pairs, strict=True)]
-            rows.append(cost_row(f"{name}, all", pairs))
-        print_table(["Realised cost", "Release", "Change", "With stored energy", "Insecure hours"], rows)
+        spells(runs := Runs(options, Path(folder)), SPELLS)
+        if options.stations:
+            weeks(runs)

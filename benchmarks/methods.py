@@ -1,83 +1,52 @@
-"""`fast` against `milp`, and against the floor of one warm LP an hour."""
+"""`fast` against plain branch and cut that finishes: the same hours, states, rows and gap, both on HiGHS."""
 
-from time import perf_counter, process_time
+from time import process_time
 
-import numpy as np
-
-from benchmarks.rolling import Hour, Options, gb_years, mean_seconds, planner_for, roll_days
+from benchmarks.rolling import ROOT, Hour, Options, roll_days
 from suc.case.load import load_case
+from suc.case.schema import Case
 from suc.cli.common import print_table
-from suc.errors import RunError
-from suc.solve.highs import Lp
-
-TIME_LIMIT_S = 20
-HEADER = ["Case", "fast (ms)", "Floor (ms)", "fast/floor", "milp (s)", "milp/fast", "fast gap", "Proved", "milp gap"]
-
-ONE_LOSS = {"security.contingencies.scotland_loss": None}
-PRICES = {"inertia_cost": 5, "pfr_cost": 250}
-CASES = {
-    "none": {"security.model": "none"},
-    "uniform, one loss": {**ONE_LOSS, "security.model": "uniform"},
-    "uniform, both": {"security.model": "uniform"},
-    "binary, one loss": ONE_LOSS,
-    "binary, both (default)": {},
-    "convex, one loss": {**ONE_LOSS, "security.nadir": "convex"},
-    "convex, both": {"security.nadir": "convex"},
-    "priced services": {
-        **ONE_LOSS,
-        **{f"regions.{region}.{key}": price for region in ("england", "scotland") for key, price in PRICES.items()},
-    },
-}
+from suc.forecast.shape import choose_shape
+from suc.frequency.limits import fit_limits
+from suc.model.build import build_model
+from suc.series.profiles import load_profiles
+from suc.solve.matrix import Matrix
+from suc.solve.milp import MilpSolver
 
 
-def floor_seconds(days: list[list[Hour]]) -> float:
-    """Time nothing but a change of bounds and a warm solve of each hour's relaxation."""
-    seconds = []
-    for day in days:
-        planner = day[0].planner
-        lp = Lp(planner.solver.matrix.rows)
-        for instance in [planner.solver.instance(planner.inputs(hour.hour, hour.state)) for hour in day]:
-            began = process_time()
-            lp.load(instance)
-            lp.solve()
-            seconds.append(process_time() - began)
-        del seconds[-len(day)]  # The first is cold.
-    return float(np.mean(seconds))
+def reference(case: Case) -> MilpSolver:
+    """With the paper's binaries for the nadir, HiGHS takes far longer. All rows at once describe the same set."""
+    tree = choose_shape(case).tree(case)
+    model = build_model(case, fit_limits(case, load_profiles(case)), tree)
+    return MilpSolver(Matrix(model, tree.probability), case.solver)
 
 
-def milp_samples(days: list[list[Hour]], count: int) -> tuple[float, float]:
-    """Give `milp` the same hours and states. Return its mean time, at most the time limit, and its mean gap."""
-    seconds, gaps, planners = [], [], {}
-    for sample in range(count):
-        day = days[(sample + 4 * (sample % 2)) % len(days)]  # The seasons in turn, and the series alternately.
-        hour = day[(5 + 7 * sample) % len(day)]
-        if id(hour.case) not in planners:
-            settings = {"solver.method": "milp", "solver.time_limit_s": TIME_LIMIT_S, "prices": False}
-            planners[id(hour.case)] = planner_for(load_case(hour.case, settings))
-        planner, began = planners[id(hour.case)], perf_counter()
-        try:
-            plan = planner.solver.solve(planner.inputs(hour.hour, hour.state))
-        except RunError:
-            gaps.append(1.0)  # No schedule within the time limit.
-        else:
-            gaps.append(plan.gap)
-            bound = hour.record["objective"] * (1 - hour.record["mip_gap"])
-            if not hour.record["tightenings"] and bound > plan.objective * (1 + 1e-6):
-                raise AssertionError(f"hour {hour.hour}: fast claims a bound above milp's solution")
-        seconds.append(min(perf_counter() - began, TIME_LIMIT_S))
-    return float(np.mean(seconds)), float(np.mean(gaps))
+def milp_seconds(solver: MilpSolver, hour: Hour) -> float:
+    inputs, began = hour.planner.inputs(hour.hour, hour.state), process_time()
+    plan = solver.solve(inputs)
+    seconds, bound = process_time() - began, hour.record["objective"] * (1 - hour.record["mip_gap"])
+    if max(plan.gap, hour.record["mip_gap"]) > hour.case.solver.gap + 1e-6:
+        raise AssertionError(f"hour {hour.hour}: a method did not reach the gap")
+    if not hour.record["tightenings"] and bound > plan.objective * (1 + 1e-6):
+        raise AssertionError(f"hour {hour.hour}: fast claims a bound above milp's solution")
+    return seconds
 
 
-def compare(name: str, days: list[list[Hour]], options: Options) -> list[str]:
-    fast, floor, (milp, milp_gap) = mean_seconds(days), floor_seconds(days), milp_samples(days, options.milp_hours)
-    gaps = np.array([hour.record["mip_gap"] for day in days for hour in day])
-    times = [f"{1e3 * fast:.1f}", f"{1e3 * floor:.1f}", f"{fast / floor:.1f}", f"{milp:.1f}", f"{milp / fast:.0f}"]
-    return [name, *times, f"{gaps.mean():.2%}", f"{(gaps <= days[0][0].case.solver.gap).mean():.1%}", f"{milp_gap:.2%}"]
+def compare(case: Case, count: int) -> list[str]:
+    """`fast` is timed for all that an hour of a run takes, and branch and cut for one solve alone."""
+    days, solver = list(roll_days(case, 8)), reference(case)
+    hours = [days[sample % len(days)][(5 + 7 * sample) % len(days[0])] for sample in range(count)]
+    fast, milp = sum(hour.seconds for hour in hours) / count, sum(milp_seconds(solver, hour) for hour in hours) / count
+    return [choose_shape(case).whole_units, f"{1e3 * fast:.0f}", f"{1e3 * milp:,.0f}", f"{milp / fast:.1f}"]
 
 
 def main(options: Options) -> None:
+    cases = {
+        "gb2030": "gb2030",
+        **{name: ROOT / "scenarios" / f"{name}.yaml" for name in ("all_features", "four_regions")},
+    }
+    cases |= {"GB stations": options.stations} if options.stations else {}
     rows = [
-        compare(name, [day for case in gb_years(options, overrides) for day in roll_days(case)], options)
-        for name, overrides in CASES.items()
+        [name, *compare(load_case(source, {"prices": False}), options.milp_hours)] for name, source in cases.items()
     ]
-    print_table(HEADER, rows, "An hour of gb2030. Gaps are means; Proved is the share of fast's hours within 0.5%.")
+    print_table(["Case", "Whole units", "fast (ms)", "Branch and cut (ms)", "Ratio"], rows, "An hour, to a gap of 0.5%")

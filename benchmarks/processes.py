@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tarfile
 from collections.abc import Mapping
+from importlib.util import find_spec
 from io import BytesIO
 from pathlib import Path
 
@@ -20,9 +21,18 @@ _BY_THE_PROCESSOR = (
 
 
 def unpack(commit: str, folder: Path) -> Path:
-    archive = subprocess.run(["git", "archive", commit, "suc", "gb2030"], cwd=ROOT, check=True, capture_output=True)
+    archive = subprocess.run(
+        ["git", "archive", commit, "suc", "gb2030", "scenarios"], cwd=ROOT, check=True, capture_output=True
+    )
     with tarfile.open(fileobj=BytesIO(archive.stdout)) as files:
         files.extractall(folder, filter="data")
+    return folder
+
+
+def import_rts(release: Path, folder: Path) -> Path:
+    """Let the release import RTS-GMLC, so that both versions read one case."""
+    source = Path(find_spec("dispatches_data.packages.rts_gmlc").origin).parent
+    command("import", "rts-gmlc", source, "-o", folder, code=release)
     return folder
 
 

@@ -1,4 +1,4 @@
-"""How time and memory grow with the hours, the branches, the clusters and the regions."""
+"""How time and memory grow with the hours, the branches, the clusters and the regions, with default settings."""
 
 import resource
 import sys
@@ -12,9 +12,6 @@ import suc
 from benchmarks.rolling import Options, mean_seconds, planner_for, roll_days
 from suc.case.schema import Case
 from suc.cli.common import print_table
-
-ROUNDING_ONLY = {"solver.node_limit": 0}
-"""The larger cases keep their rounding, so that a few hours of branch and cut do not hide the trend. Gaps are shown."""
 
 
 def with_clusters_split(case: Case, parts: int) -> Case:
@@ -46,7 +43,7 @@ def peak_mb() -> float:
 
 
 def an_hour(case: Case) -> tuple[float, float, float]:
-    days = list(roll_days(case, 6))
+    days = list(roll_days(case, 12))
     return mean_seconds(days), peak_mb(), np.mean([hour.record["mip_gap"] for day in days for hour in day])
 
 
@@ -67,13 +64,14 @@ def alone(function, argument):
 
 
 def main(options: Options) -> None:
-    base = suc.load_case("gb2030", ROUNDING_ONLY)
+    base = suc.load_case("gb2030")
     cases = {
         "gb2030": base,
         "10 times the branches": suc.load_case(base, {"forecast.quantiles": np.linspace(0.005, 0.995, 50).tolist()}),
         "10 times the clusters": with_clusters_split(base, 10),
         "4 regions": in_a_chain(base, 2),
         "8 regions": in_a_chain(base, 4),
+        "16 regions": in_a_chain(base, 8),
     }
     for case in cases.values():
         alone(fill_cache, case)
