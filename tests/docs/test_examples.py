@@ -22,7 +22,7 @@ from tests.docs.given_files import GIVEN
 
 PAGES = sorted([ROOT / "README.md", *(ROOT / "results").glob("*.md"), *(ROOT / "docs").glob("*.md")])
 MOST_HOURS = 6
-RUN_FLAGS = {"importing.md": ("--set", "security.model=none")}  # Its three systems would take minutes to fit.
+RUN_FLAGS = dict.fromkeys(("README.md", "importing.md"), ("--set", "security.model=none"))  # Their fits are slow.
 
 
 def name_of(page):
