@@ -130,5 +130,7 @@ def make(store: Path, output: Path, workers: int | None) -> bool:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--workers", type=int, metavar="N", help="local processes; by default, one for each core")
-    logging.basicConfig(format="%(message)s")
+    log = logging.getLogger("suc")
+    log.addHandler(logging.StreamHandler())
+    log.setLevel(logging.INFO)
     sys.exit(0 if make(ROOT / "out/studies/operator_rules", ROOT / "results", parser.parse_args().workers) else 1)
