@@ -8,19 +8,21 @@ from unittest.mock import patch
 from benchmarks.rolling import Options, gb_years, roll_days
 from suc.cli.common import print_table
 from suc.frequency.simulate.faults import Faults
+from suc.rolling.binding import BindingFinder
 from suc.rolling.planner import Planner
 from suc.rolling.record import Recorder
 from suc.solve.fast import FastSolver
-from suc.solve.highs import Lp
+from suc.solve.unpenalised import Unpenalised
 
 STEPS = {
     "Forecast and state": [(Planner, "inputs")],
-    "Cut floors and bounds": [(FastSolver, "instance"), (Lp, "load")],
-    "Relaxation": [(Lp, "solve")],
+    "Cut floors and bounds": [(FastSolver, "instance")],
+    "Relaxation": [(Unpenalised, "relax")],
     "Rounding": [(FastSolver, "_round")],
     "Branch and cut": [(FastSolver, "_search_nearby"), (FastSolver, "_branch")],
     "Recording": [(Recorder, "record")],
     "Simulating the faults": [(Faults, "results")],
+    "Finding what binds": [(BindingFinder, "find")],
     "The whole hour": [(Planner, "plan")],
 }
 

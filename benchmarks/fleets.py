@@ -22,7 +22,7 @@ SPELLS = {
 }
 """Each GB pair holds the year's day of least, or greatest, net demand."""
 SPELL_H = {"gb": 24, "rts": 12, "gb2030": 168, "all_features": 48, "four_regions": 48}
-GB_WEEKS = ("2021-01-04", "2021-05-17", "2021-08-09", "2021-10-25")
+GB_WEEKS = ("2021-01-04", "2021-04-12", "2021-08-09", "2021-10-25")
 _COSTS = ["Realised cost", "Release", "Change", "With stored energy", "Insecure hours"]
 
 

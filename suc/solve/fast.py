@@ -14,6 +14,7 @@ from suc.solve.cuts import Cuts
 from suc.solve.highs import LEAN, Lp, Solution, SolverFault, branch_and_cut
 from suc.solve.matrix import Inputs, Instance, Matrix, Plan, relative_gap
 from suc.solve.rounding import Rounder, is_fractional
+from suc.solve.unpenalised import Unpenalised
 
 _NEARLY_ALL = 0.7
 """A neighbourhood that leaves this share of the whole numbers free is no quicker to search than the hour itself."""
@@ -30,25 +31,29 @@ class FastSolver:
         self._cuts.add_to(model)
         self.matrix = Matrix(model, tree.probability)
         self._lp, self._rounder = Lp(self.matrix.rows), Rounder(case, self.matrix)
+        self._unpenalised, self._penalised = Unpenalised(self.matrix), False
+        """While hours need the whole relaxation, the quicker one is not tried."""
         self.clock, self._warned = Clock(case.solver), False
         self.ends = Counter[str]()
         """How many solves ended at each step."""
 
     def restart(self) -> None:
         self._lp.restart()
+        self._unpenalised.restart()
+        self._penalised = False
 
     def instance(self, inputs: Inputs) -> Instance:
         return self.matrix.instance({**inputs, **self._cuts.inputs(inputs)})
 
     def solve(self, inputs: Inputs) -> Plan:
         instance = self.instance(inputs)
-        self._lp.load(instance)
-        relaxed = self._lp.solve()
-        far = is_fractional(relaxed.columns[self.matrix.integer]).sum() > _FAR
-        basis = self._lp.basis() if far else None
-        best, step = self._round(instance, relaxed), "rounding"
-        if far:
-            self._lp.return_to(basis)
+        relaxed = None if self._penalised else self._unpenalised.relax(instance)
+        best, step = relaxed and self._round(self._unpenalised, instance, relaxed), "rounding"
+        if relaxed is None or best is None or not self._is_proved(best):
+            self._lp.load(instance)
+            relaxed = self._lp.solve()
+            best = self._round(self._lp, instance, relaxed)
+            self._penalised = best is None or not (self._is_proved(best) and self._unpenalised.is_needless(best))
         if best is None:
             best, step = self._any_schedule(instance, relaxed), "branch and cut"
         if self._is_open(best):
@@ -65,13 +70,16 @@ class FastSolver:
     def _is_open(self, solution: Solution) -> bool:
         return self._settings.node_limit > 0 and not self._is_proved(solution) and self.clock.left_s > 0
 
-    def _round(self, instance: Instance, relaxed: Solution) -> Solution | None:
+    def _round(self, lp: Lp, instance: Instance, relaxed: Solution) -> Solution | None:
         best: Solution | None = None
-        for found in self._rounder.dives(self._lp, instance, relaxed, self._settings.gap):
+        basis = lp.basis() if is_fractional(relaxed.columns[self.matrix.integer]).sum() > _FAR else None
+        for found in self._rounder.dives(lp, instance, relaxed, self._settings.gap):
             if best is None or found.objective < best.objective:
                 best = found._replace(bound=relaxed.objective)
             if self._is_proved(best) or not self.clock.left_s:
                 break
+        if basis is not None:
+            lp.return_to(basis)
         return best
 
     def _search_nearby(self, instance: Instance, relaxed: Solution, best: Solution) -> Solution:

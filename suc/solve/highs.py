@@ -63,8 +63,9 @@ class Lp:
             self._highs = _new(self._rows, instance, self._warm)
             return
         refuse_nan(instance)
-        highs, (count, width) = self._highs, self._rows.shape
-        _check(highs.changeColsBounds(width, np.arange(width, dtype=np.int32), instance.lower, instance.upper))
+        highs, count = self._highs, self._rows.shape[0]
+        if (moved := np.flatnonzero((instance.lower != last.lower) | (instance.upper != last.upper))).size:
+            _check(highs.changeColsBounds(moved.size, moved, instance.lower[moved], instance.upper[moved]))
         moved = np.flatnonzero((instance.row_lower != last.row_lower) | (instance.row_upper != last.row_upper))
         if count and moved.size:
             _check(highs.changeRowsBounds(moved.size, moved, instance.row_lower[moved], instance.row_upper[moved]))
@@ -103,7 +104,7 @@ class Lp:
             return Solution(np.zeros(0), self._instance.offset, self._instance.offset)
         if self._highs.run() == highspy.HighsStatus.kError or self._highs.getModelStatus() != _Status.kOptimal:
             return None
-        objective, columns = self._highs.getObjectiveValue(), np.array(self._highs.getSolution().col_value)
+        objective, columns = self._highs.getObjectiveValue(), _array(self._highs.getSolution().col_value)
         return Solution(columns, objective, objective) if np.isfinite(objective + columns.sum()) else None
 
     def solve(self) -> Solution:
@@ -141,10 +142,17 @@ class Lp:
 
     def duals(self) -> tuple[Array, Array]:
         """Return the duals of the rows and of the columns at the last optimum."""
+        solution = self._dual_solution()
+        return _array(solution.row_dual), _array(solution.col_dual)
+
+    def row_duals(self) -> Array:
+        return _array(self._dual_solution().row_dual)
+
+    def _dual_solution(self) -> Any:
         solution = self._highs.getSolution()
         if not solution.dual_valid:
             raise SolverFault("HiGHS gave no duals")
-        return np.array(solution.row_dual), np.array(solution.col_dual)
+        return solution
 
 
 def branch_and_cut(
@@ -217,6 +225,10 @@ def _new(rows: sparse.csr_array, instance: Instance, options: Mapping[str, Any],
         lp.integrality_ = [highspy.HighsVarType(int(flag)) for flag in integer]
     _check(highs.passModel(lp), "the model; look for values that are not finite or are very large")
     return highs
+
+
+def _array(values: list[float]) -> Array:
+    return np.fromiter(values, float, len(values))
 
 
 def _configure(highs: Any, options: Mapping[str, Any]) -> None:

@@ -91,7 +91,7 @@ class Boundary:
         rays = self.draw(count, random)
         rays = rays.take(holds(rays.at(1)))
         position, later = np.zeros(len(rays)), rays.take(outside := ~holds(rays.at(0)))
-        position[outside] = _bisect(lambda middle: holds(later.at(middle)), np.zeros(len(later)), 16)
+        position[outside] = _bisect(lambda middle: holds(later.at(middle)), np.zeros(len(later)), 18)
         return rays, position
 
     def fit(self, blank: Family, form: Form, wider: "Boundary", random: np.random.Generator) -> Family | None:
