@@ -42,7 +42,7 @@ class Profiles:
         series = self.at(rows)
         if (failed := series.get("units_failed")) is not None:
             series["available_units"] = (series["available_units"] + failed - failed[0]).clip(0)
-        return Profiles(self.time[rows], series)
+        return Profiles(self.time.take(rows), series)
 
     def window(self, hour: int, lookahead_h: int) -> Indices:
         """Return the rows of an hour and of those after it. Past the end, the last day repeats."""

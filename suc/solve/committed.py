@@ -12,6 +12,7 @@ from suc.resources.parts import Expression
 from suc.solve.branching import Search
 from suc.solve.clock import Clock, needed_schedule
 from suc.solve.highs import Lp
+from suc.solve.lazy_rows import LazyRows
 from suc.solve.matrix import Inputs, Instance, Matrix, Plan
 from suc.solve.steering import pulled
 
@@ -27,7 +28,8 @@ class CommittedSolver:
         for name in ("online", "start"):
             sizes[matrix.slots[name]] = [case.clusters[cluster].rated_mw for _, cluster in model.component(name)]
         integers = np.flatnonzero(matrix.integer)
-        self._lp, self.clock = Lp(matrix.rows, steepest_edge=True), Clock(case.solver)
+        kind = Lp if case.prices else LazyRows  # Pricing needs the basis of every row.
+        self._lp, self.clock = kind(matrix.rows, steepest_edge=True), Clock(case.solver)
         self._priced, self.relaxed_basis = case.prices, None
         """With `prices`, the basis of the last plan's relaxation, from which pricing is quick."""
         self._search = Search(self._lp, integers, sizes[matrix.columns[integers]], self.clock)

@@ -80,9 +80,11 @@ class Lp:
         """Change some columns' bounds until the next `load`."""
         assert self._instance is not None
         low, high = self._instance.lower.copy(), self._instance.upper.copy()
+        moved = columns[(low[columns] != lower) | (high[columns] != upper)]
         low[columns], high[columns] = lower, upper
         self._instance = self._instance._replace(lower=low, upper=high)
-        _check(self._highs.changeColsBounds(len(columns), columns, lower, upper))
+        if moved.size:
+            _check(self._highs.changeColsBounds(moved.size, moved, low[moved], high[moved]))
 
     def extend(self, cost: Array, columns: sparse.csc_array) -> Instance:
         """Add columns that run from zero up, and return the instance with them."""
@@ -96,6 +98,29 @@ class Lp:
             lower=np.append(last.lower, low), upper=np.append(last.upper, high), cost=np.append(last.cost, cost)
         )
         return self._instance
+
+    def add_rows(self, rows: sparse.csr_array, lower: Array, upper: Array) -> None:
+        last = self._instance
+        assert last is not None
+        _check(self._highs.addRows(len(lower), lower, upper, rows.nnz, rows.indptr[:-1], rows.indices, rows.data))
+        self._rows = sparse.vstack([self._rows, rows], format="csr")
+        self._instance = last._replace(
+            row_lower=np.append(last.row_lower, lower), row_upper=np.append(last.row_upper, upper)
+        )
+
+    def drop_rows(self, rows: Indices) -> None:
+        last, kept = self._instance, np.setdiff1d(np.arange(self._rows.shape[0]), rows)
+        assert last is not None
+        if len(rows):
+            _check(self._highs.deleteRows(len(rows), rows))
+        self._rows = self._rows[kept]
+        self._instance = last._replace(row_lower=last.row_lower[kept], row_upper=last.row_upper[kept])
+
+    def tight_rows(self) -> Mask:
+        """Return the rows that the last basis holds at a bound. Any others can go and leave it optimal."""
+        return np.array(
+            [status != highspy.HighsBasisStatus.kBasic for status in self._highs.getBasis().row_status], bool
+        )
 
     def attempt(self) -> Solution | None:
         """Return the optimum, or None for any other end."""
@@ -142,8 +167,7 @@ class Lp:
 
     def duals(self) -> tuple[Array, Array]:
         """Return the duals of the rows and of the columns at the last optimum."""
-        solution = self._dual_solution()
-        return _array(solution.row_dual), _array(solution.col_dual)
+        return self.row_duals(), _array(self._dual_solution().col_dual)
 
     def row_duals(self) -> Array:
         return _array(self._dual_solution().row_dual)

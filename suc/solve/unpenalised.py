@@ -3,14 +3,15 @@
 import numpy as np
 
 from suc.arrays import Array, Indices
-from suc.solve.highs import Lp, Solution
+from suc.solve.highs import Solution
+from suc.solve.lazy_rows import LazyRows
 from suc.solve.matrix import Instance, Matrix
 
 _PENALTIES = ("load_shed", "overgeneration", "shortfall", "inertia_shortfall")
 _DUAL_TOLERANCE = 1e-7
 
 
-class Unpenalised(Lp):
+class Unpenalised(LazyRows):
     """It takes and gives the whole matrix's columns, so each of its solutions is one of the whole relaxation's."""
 
     def __init__(self, matrix: Matrix) -> None:

@@ -170,8 +170,10 @@ def state_prices(clusters: Sequence[Cluster], state: FleetState, derating: Array
 
 def released(young: Sequence[int], available: int) -> tuple[int, ...]:
     """Let an outage free the oldest starts from their minimum up time, but no more of them than it must."""
-    excess, kept = sum(young) - available, list(young)
-    for age, count in enumerate(kept if excess > 0 else ()):
+    if (excess := sum(young) - available) <= 0:
+        return tuple(young)
+    kept = list(young)
+    for age, count in enumerate(kept):
         kept[age], excess = max(0, count - excess), max(0, excess - count)
     return tuple(kept)
 
