@@ -39,8 +39,10 @@ def _or_column(number: Any) -> BeforeValidator:
     return BeforeValidator(read)
 
 
-_AS_GIVEN = PlainSerializer(lambda value: value)  # A default such as 0 is neither a float nor text.
-NumberOrColumn = Annotated[Number | Name, _or_column(Number), _AS_GIVEN]
-FractionOrColumn = Annotated[Fraction | Name, _or_column(Fraction), _AS_GIVEN]
-PositiveOrColumn = Annotated[Positive | Name, _or_column(Positive), _AS_GIVEN]
-AmountOrColumn = Annotated[Amount | Name, _or_column(Amount), _AS_GIVEN]
+_AS_FLOAT_OR_TEXT = PlainSerializer(
+    lambda value: float(value) if isinstance(value, int) else value
+)  # A default may be 0.
+NumberOrColumn = Annotated[Number | Name, _or_column(Number), _AS_FLOAT_OR_TEXT]
+FractionOrColumn = Annotated[Fraction | Name, _or_column(Fraction), _AS_FLOAT_OR_TEXT]
+PositiveOrColumn = Annotated[Positive | Name, _or_column(Positive), _AS_FLOAT_OR_TEXT]
+AmountOrColumn = Annotated[Amount | Name, _or_column(Amount), _AS_FLOAT_OR_TEXT]

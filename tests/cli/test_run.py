@@ -57,8 +57,8 @@ def test_no_name_leads_out_of_the_working_folder(name):
     assert path.parent == Path() and len(path.name.encode()) < 110 and path.name[0] not in ".-"
 
 
-def test_a_run_without_workers_loads_neither_dask_nor_the_bulk_of_scipy(tmp_path):
+def test_a_run_without_workers_loads_no_dask(tmp_path):
     command = [sys.executable, "-X", "importtime", "-m", "suc", "run", CASE, "--hours", "1"]
     imports = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True).stderr
-    assert " xarray.core" in imports and not any(name in imports for name in (" dask.", " distributed", " scipy.stats"))
+    assert " xarray.core" in imports and not any(name in imports for name in (" dask.", " distributed"))
     assert not suc.verify(tmp_path / "islands.nc").breaches

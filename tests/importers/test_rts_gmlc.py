@@ -89,7 +89,7 @@ def test_a_heat_rate_that_falls_is_averaged(source):
 
 def test_outage_rates_are_averaged_over_a_clusters_units(cli, source):
     units = pd.read_csv(file := source / "SourceData" / "gen.csv")
-    units.assign(**{"FOR": [0.02, 0.06, 0.01], "MTTR Hr": [30, 50, 20]}).to_csv(file, index=False)
+    units.assign(**{"FOR": [0.02, 0.06, 0.01, 0], "MTTR Hr": [30, 50, 20, 0]}).to_csv(file, index=False)
     cli("import", "rts-gmlc", source, "-o", source / "case")
     coal = suc.load_case(source / "case").clusters["area_1_coal_steam_100"]
     assert (coal.forced_outage_pct, coal.repair_h) == (4, 40)

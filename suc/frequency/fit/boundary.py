@@ -31,7 +31,7 @@ _SHORT_SURVEYS = (grow, retune, retune)
 _FACET_MARGIN = (0.003, 0.03)
 """The least is for facets that bind at every point surveyed. Those that seldom bind are less well known, and giving
 more away there costs little."""
-_REPEATING = 0.993
+_REPEATING = 0.985
 _OFTEN = 0.05
 """A facet repeats the other rows if it often refuses points on them, yet, but for its margin, always secures
 `_REPEATING` of the loss."""

@@ -102,4 +102,5 @@ def test_the_shipped_studies_are_valid_and_share_their_common_runs():
         "computing_time/both_losses",
     } in groups
     assert {"inertia_cost/equal_costs", "pfr_cost/equal_costs", "computing_time/english_loss"} in groups
-    assert len(groups) == 43
+    assert {"batteries/batteries", "operator_rules/papers"} in groups
+    assert len(groups) == 42
