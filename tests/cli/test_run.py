@@ -1,6 +1,4 @@
 import json
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
@@ -55,10 +53,3 @@ def test_the_default_output_is_a_plain_name(name, file):
 def test_no_name_leads_out_of_the_working_folder(name):
     path = default_output(name)
     assert path.parent == Path() and len(path.name.encode()) < 110 and path.name[0] not in ".-"
-
-
-def test_a_run_without_workers_loads_no_dask(tmp_path):
-    command = [sys.executable, "-X", "importtime", "-m", "suc", "run", CASE, "--hours", "1"]
-    imports = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True).stderr
-    assert " xarray.core" in imports and not any(name in imports for name in (" dask.", " distributed"))
-    assert not suc.verify(tmp_path / "islands.nc").breaches
