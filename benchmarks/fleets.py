@@ -11,17 +11,17 @@ from benchmarks.processes import RELEASE, command, import_rts, unpack
 from benchmarks.rolling import ROOT, Options
 from suc.cli.common import print_table
 
+_SEASONS = ("2030-01-15", "2030-04-15", "2030-07-15", "2030-10-15")
 SPELLS = {
-    "GB, windy": ("gb", ("2021-03-28", "2021-05-21")),
-    "GB, tight winter": ("gb", ("2021-01-07", "2021-12-21")),
-    "RTS-GMLC": ("rts", ("2020-01-15", "2020-04-15", "2020-07-15", "2020-10-15")),
-    **{
-        name: (name, ("2030-01-15", "2030-04-15", "2030-07-15", "2030-10-15"))
-        for name in ("gb2030", "all_features", "four_regions")
-    },
+    "GB, windy": ("gb", 24, ("2021-03-28", "2021-05-21")),
+    "GB, tight winter": ("gb", 24, ("2021-01-07", "2021-12-21")),
+    "RTS-GMLC, half days": ("rts", 12, ("2020-01-15", "2020-04-15", "2020-07-15", "2020-10-15")),
+    "RTS-GMLC, a week": ("rts", 168, ("2020-04-13",)),
+    "gb2030": ("gb2030", 168, _SEASONS),
+    "all_features": ("all_features", 48, _SEASONS),
+    "four_regions": ("four_regions", 48, _SEASONS),
 }
-"""Each GB pair holds the year's day of least, or greatest, net demand."""
-SPELL_H = {"gb": 24, "rts": 12, "gb2030": 168, "all_features": 48, "four_regions": 48}
+"""The case, the hours and the starts. Each GB pair holds the year's day of least, or greatest, net demand."""
 GB_WEEKS = ("2021-01-04", "2021-04-12", "2021-08-09", "2021-10-25")
 _COSTS = ["Realised cost", "Release", "Change", "With stored energy", "Insecure hours"]
 
@@ -75,8 +75,8 @@ def cost_row(title: str, pairs: list[tuple[xr.Dataset, xr.Dataset]]) -> list[str
 
 def spells(runs: Runs, titles: Iterable[str]) -> None:
     pairs = {
-        title: [runs.pair(name, start, SPELL_H[name], timed=True) for start in starts]
-        for title, (name, starts) in ((title, SPELLS[title]) for title in titles)
+        title: [runs.pair(name, start, hours, timed=True) for start in starts]
+        for title, (name, hours, starts) in ((title, SPELLS[title]) for title in titles)
         if name in runs.cases
     }
     header = ["An hour", "Release (ms)", "Now (ms)", "Ratio", "Largest gap now"]
