@@ -15,14 +15,16 @@ _SEASONS = ("2030-01-15", "2030-04-15", "2030-07-15", "2030-10-15")
 SPELLS = {
     "GB, windy": ("gb", 24, ("2021-03-28", "2021-05-21")),
     "GB, tight winter": ("gb", 24, ("2021-01-07", "2021-12-21")),
-    "RTS-GMLC, half days": ("rts", 12, ("2020-01-15", "2020-04-15", "2020-07-15", "2020-10-15")),
-    "RTS-GMLC, a week": ("rts", 168, ("2020-04-13",)),
+    "RTS-GMLC": ("rts", 24, ("2020-01-15", "2020-04-15", "2020-07-15", "2020-10-15")),
     "gb2030": ("gb2030", 168, _SEASONS),
     "all_features": ("all_features", 48, _SEASONS),
     "four_regions": ("four_regions", 48, _SEASONS),
 }
 """The case, the hours and the starts. Each GB pair holds the year's day of least, or greatest, net demand."""
-GB_WEEKS = ("2021-01-04", "2021-04-12", "2021-08-09", "2021-10-25")
+WEEKS = {
+    "gb": ("2021-01-04", "2021-04-12", "2021-08-09", "2021-10-25"),
+    "rts": ("2020-01-13", "2020-04-13", "2020-07-13", "2020-10-12"),
+}
 _COSTS = ["Realised cost", "Release", "Change", "With stored energy", "Insecure hours"]
 
 
@@ -84,14 +86,15 @@ def spells(runs: Runs, titles: Iterable[str]) -> None:
     print_table(_COSTS, [cost_row(*one) for one in pairs.items()])
 
 
-def weeks(runs: Runs) -> None:
-    pairs = [runs.pair("gb", start, 168, timed=False) for start in GB_WEEKS]
-    rows = [cost_row(f"GB, week of {start}", [pair]) for start, pair in zip(GB_WEEKS, pairs, strict=True)]
+def weeks(runs: Runs, name: str) -> None:
+    pairs = [runs.pair(name, start, 168, timed=False) for start in WEEKS[name]]
+    rows = [cost_row(f"{name}, week of {start}", [pair]) for start, pair in zip(WEEKS[name], pairs, strict=True)]
     print_table(_COSTS, [*rows, cost_row("All four", pairs)])
 
 
 def main(options: Options) -> None:
     with TemporaryDirectory() as folder:
         spells(runs := Runs(options, Path(folder)), SPELLS)
-        if options.stations:
-            weeks(runs)
+        for name in WEEKS:
+            if name in runs.cases:
+                weeks(runs, name)

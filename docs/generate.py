@@ -128,7 +128,7 @@ schedule risks. They are sizes, never negative, and can be infinite, as the RoCo
 | `suc_version` | The version of the program that wrote it |
 | `title` | The case's name |
 | `case` | The resolved case, as JSON. It names its series and forecast files without their folders. |
-| `whole_units` | `all`: whole units at every node. `committed`: only in what each hour commits. Absent: `all`. |
+| `whole_units` | [Where units were whole](post-processing.md#what-the-gap-is-of). Absent: `all`. |
 | `branch_h` | The hours for which all of a plan's branches ran. Absent: the whole look-ahead. |
 | `limits` | The linear frequency limits that the schedule kept, as JSON |
 | `planned_hours` | The hours that the run set out to simulate. A checkpoint holds fewer. |

@@ -134,8 +134,8 @@ class Solver(Settings):
     """`fast` rounds a warm LP and proves its gap. `milp` gives the plain model, cold, to branch and cut."""
     name: Name = "highs"
     """With `milp`, any solver that Pyomo drives."""
-    whole_units: Literal["auto", "all", "committed"] = "auto"
-    """Where units are whole numbers: at `all` nodes, or only in what the hour has `committed`."""
+    whole_units: Literal["auto", "all", "committed", "running"] = "auto"
+    """Where units are whole: at `all` nodes, in what the hour has `committed`, or also while they keep `running`."""
     gap: Annotated[float, Field(ge=0, lt=1)] = 0.005
     """The relative optimality gap to prove in each hour."""
     time_limit_s: Positive | None = None

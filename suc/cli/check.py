@@ -5,6 +5,12 @@ import logging
 import suc
 from suc.cli.common import CaseArgument, JsonOption, SeriesOption, SetOption, hours_text, print_json, print_table
 
+_WHOLE = {
+    "all": "",
+    "committed": ", with whole units only where committed",
+    "running": ", with whole units where committed and while they keep running",
+}
+
 
 def check(
     case: CaseArgument, series: SeriesOption = None, overrides: SetOption = None, as_json: JsonOption = False
@@ -16,7 +22,7 @@ def check(
     else:
         print(f"{found['name']} is a valid case. {found['description']}".strip())
         print(f"Series: {hours_text(found, ' from ')}")
-        whole = "" if found["whole_units"] == "all" else ", with whole units only where committed"
+        whole = _WHOLE[found["whole_units"]]
         print(f"Tree: {found['nodes']} nodes{whole}. Security: {found['security_model']}, against ", end="")
         print(f"{', '.join(found['contingencies']) or 'no contingency'}\n")
         header = ["Region", "Least demand (MW)", "Peak demand (MW)", "Units", "Synchronous (MW)", "Renewable (MW)"]

@@ -15,18 +15,22 @@ _PLAIN_SECURITY = 4
 """Regions times services times contingencies. Beyond it, frequency rows make the all-whole tree slow."""
 _SMALL_SHARE = 0.02
 """Where no unit is more of the fleet than this, a fraction of one in a later hour hardly matters."""
+_SIZEABLE_SHARE = 0.04
+"""Where security keeps a fraction of such a unit on, the rest of it changes which others should run."""
 _LEAST_BRANCH_H = 4
+
+WholeUnits = Literal["all", "committed", "running"]
 
 
 class Shape(NamedTuple):
     """`solver.whole_units` and `forecast.branch_h`, with `auto` and `null` settled."""
 
-    whole_units: Literal["all", "committed"]
+    whole_units: WholeUnits
     branch_h: int
 
     def tree(self, case: Case) -> Tree:
-        forecast, all_whole = case.forecast, self.whole_units == "all"
-        return Tree(tree_quantiles(case), forecast.lookahead_h, self.branch_h, all_whole, forecast.commit_h)
+        forecast, every, running = case.forecast, self.whole_units == "all", self.whole_units == "running"
+        return Tree(tree_quantiles(case), forecast.lookahead_h, self.branch_h, every, forecast.commit_h, running)
 
 
 def choose_shape(case: Case) -> Shape:
@@ -56,30 +60,34 @@ def _free(case: Case) -> dict[str, Cluster]:
     return {name: cluster for name, cluster in case.clusters.items() if cluster.units and not cluster.must_run}
 
 
-def _large_mw(case: Case) -> float:
-    return _LARGE_SHARE * sum(cluster.units * cluster.max_mw for cluster in _free(case).values())
+def _fleet_mw(case: Case) -> float:
+    return sum(cluster.units * cluster.max_mw for cluster in _free(case).values())
 
 
-def _whole_units(case: Case) -> tuple[Literal["all", "committed"], str]:
+def _whole_units(case: Case) -> tuple[WholeUnits, str]:
     """A fraction of a large unit costs a fraction of a start, so a plan would stop it where it had better run on."""
-    free, large_mw = _free(case), _large_mw(case)
+    free, fleet_mw = _free(case), _fleet_mw(case)
     counted = f"{len(free)} {'cluster' if len(free) == 1 else 'clusters'} to commit"
     if len(free) <= _FEW_CLUSTERS:
         sizes = len(case.regions), len(case.service_names), max(1, len(case.security.contingencies) * case.secured)
-        small_mw = large_mw * _SMALL_SHARE / _LARGE_SHARE
+        small_mw = _SMALL_SHARE * fleet_mw
         if free and math.prod(sizes) > _PLAIN_SECURITY and all(one.max_mw <= small_mw for one in free.values()):
             return "committed", "many small units, and regions × services × contingencies is {} × {} × {}".format(
                 *sizes
             )
         return "all", counted
-    if lumpy := [name for name, cluster in free.items() if cluster.max_mw > large_mw and cluster.is_linked]:
-        return "all", f"one unit of {lumpy[0]} is over {_LARGE_SHARE:.0%} of the fleet"
+    largest = max(free, key=lambda name: free[name].max_mw * free[name].is_linked)
+    unit_mw = free[largest].max_mw * free[largest].is_linked
+    if unit_mw > _LARGE_SHARE * fleet_mw:
+        return "all", f"one unit of {largest} is over {_LARGE_SHARE:.0%} of the fleet"
+    if unit_mw > _SIZEABLE_SHARE * fleet_mw and case.secured and case.forecast.commit_h == 1:
+        return "running", f"{counted}, and one unit of {largest} is over {_SIZEABLE_SHARE:.0%} of the fleet"
     return "committed", counted
 
 
 def _reach(case: Case) -> int:
     """Outer branches must see as far as a hedge takes: any start, a large cluster's return, or filling large stores."""
-    free, large_mw, stores = _free(case).values(), _large_mw(case), case.storage.values()
+    free, large_mw, stores = _free(case).values(), _LARGE_SHARE * _fleet_mw(case), case.storage.values()
     hours = [_LEAST_BRANCH_H, *(cluster.start_time_h for cluster in free)]
     hours += [cluster.down_window_h for cluster in free if cluster.units * cluster.max_mw > large_mw]
     if sum(store.power_mw for store in stores) > large_mw:

@@ -58,10 +58,13 @@ class Tree:
         branch_h: int | None = None,
         all_whole: bool = True,
         commit_h: int = 1,
+        running_whole: bool = False,
     ) -> None:
         self.lookahead_h, self.branch_h = lookahead_h, lookahead_h if branch_h is None else branch_h
         self.all_whole = all_whole
         """False: units are whole only in what the plan commits."""
+        self.running_whole = running_whole
+        """True: a running unit can also be held whole in later hours."""
         self.commit_h = commit_h
         """The plan commits its first so many nodes. With more than one, it has a single branch."""
         lengths = np.full(len(quantiles), self.branch_h)

@@ -1,17 +1,18 @@
 """The problem that each hour of a run solved: the one of which `mip_gap` is the gap."""
 
 from numbers import Integral
-from typing import Literal, NamedTuple
+from typing import NamedTuple, get_args
 
 import xarray as xr
 
 from suc.case.schema import Case
 from suc.errors import InputError
+from suc.forecast.shape import WholeUnits
 from suc.forecast.tree import tree_quantiles
 
 
 class Plan(NamedTuple):
-    whole_units: Literal["all", "committed"]
+    whole_units: WholeUnits
     branches: int
     branch_h: int
     lookahead_h: int
@@ -23,7 +24,7 @@ def plan_of(results: xr.Dataset, case: Case) -> Plan:
     lookahead_h = case.forecast.lookahead_h
     whole_units, branch_h = results.attrs.get("whole_units", "all"), results.attrs.get("branch_h", lookahead_h)
     for name, sound in (
-        ("whole_units", str(whole_units) in ("all", "committed")),
+        ("whole_units", str(whole_units) in get_args(WholeUnits)),
         ("branch_h", isinstance(branch_h, Integral) and int(branch_h) >= 0),
     ):
         if not sound:
@@ -38,12 +39,13 @@ def gap_meaning(plan: Plan) -> str:
     opening, closing = "The gap is that of each hour's plan", "It does not bound the run's realised cost"
     if not plan.lookahead_h:
         return f"{opening}: the cost of that hour alone, with whole units. {closing}."
+    kept = " (but a running unit stays whole where a first plan kept part of it on)" * (plan.whole_units == "running")
     if plan.commit_h > 1:
-        later = plan.whole_units == "committed" and plan.commit_h <= plan.lookahead_h
+        later = plan.whole_units != "all" and plan.commit_h <= plan.lookahead_h
         return (
             f"The gap is that of the plan from which each hour comes: its cost over {plan.lookahead_h + 1} h, with "
-            f"whole units {f'in the {plan.commit_h} h that it commits' if later else 'throughout'}, and with any that "
-            "an earlier plan committed held as they are. "
+            f"whole units {f'in the {plan.commit_h} h that it commits{kept}' if later else 'throughout'}, and with any "
+            "that an earlier plan committed held as they are. "
             "It bounds the realised cost only of a run that is that one plan."
         )
     ahead, thinned = f"{plan.lookahead_h} h ahead", plan.branches > 1 and plan.branch_h < plan.lookahead_h
@@ -54,8 +56,8 @@ def gap_meaning(plan: Plan) -> str:
     else:
         cost = f"its expected cost over {plan.branches} branches to {ahead}"
     units = "whole units at every node"
-    if fractional := plan.whole_units == "committed":
-        units = "whole units only in what the hour commits, and fractions of units later"
+    if fractional := plan.whole_units != "all":
+        units = f"whole units only in what the hour commits, and fractions of units later{kept}"
     fuller = ["every branch to the end"] * thinned + ["whole units throughout"] * fractional
     other = f", nor the gap of a plan with {' and '.join(fuller)}" if fuller else ""
     return f"{opening}: {cost}, with {units}. {closing}{other}."

@@ -26,6 +26,7 @@ from suc.results.dataset import planned_variables
 from suc.rolling.binding import BindingFinder
 from suc.rolling.hour_inputs import hour_inputs
 from suc.rolling.record import Record, Recorder
+from suc.rolling.running import kept_whole
 from suc.rolling.standing import Standing
 from suc.rolling.state import State
 from suc.rolling.tighten import overshoot, tightened
@@ -154,8 +155,19 @@ class Planner:
         return self._attempt(hour, state, tightening)
 
     def _attempt(self, hour: int, state: State, tightening: Array, held: Inputs | None = None) -> tuple[Plan, Record]:
-        self._inputs["tightening"], solver = tightening, self.solver
-        plan = solve_one_way(lambda given: solver.solve({**given, **(held or {})}), solver.matrix, self._inputs)
+        def solve() -> Plan:
+            return solve_one_way(lambda given: solver.solve({**given, **(held or {})}), solver.matrix, inputs)
+
+        solver, inputs = self.solver, self._inputs
+        inputs["tightening"] = tightening
+        inputs.pop("least_online", None)
+        plan = solve()
+        if self._tree.running_whole and (kept := kept_whole(solver.matrix, self._tree, plan)) is not None:
+            inputs["least_online"] = kept
+            try:
+                plan = solve()
+            except SolverFault:  # Such as a ramp that only a fraction can keep.
+                del inputs["least_online"]
         return self._recorded(hour, state, plan)
 
     def _steered(self, hour: int, state: State, plan: Plan, record: Record, draft: Draft) -> tuple[Plan, Record]:

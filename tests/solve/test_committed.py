@@ -82,8 +82,8 @@ def test_the_bound_and_the_schedule_bracket_branch_and_cuts_optimum(seed, node_l
 def test_many_stations_get_a_fractional_future_and_the_run_says_so(caplog):
     with caplog.at_level(logging.INFO, "suc"):
         result = audited(stations(0), {"solver.gap": 0.005})
-    assert "auto chose solver.whole_units: committed (14 clusters to commit) and forecast.branch_h: 4" in caplog.text
-    assert (result.attrs["whole_units"], result.attrs["branch_h"]) == ("committed", 4)
+    assert "auto chose solver.whole_units: running (14 clusters to commit, and one unit of station_" in caplog.text
+    assert (result.attrs["whole_units"], result.attrs["branch_h"]) == ("running", 4)
     assert result["secure"].all()
 
 
@@ -95,7 +95,21 @@ def test_the_papers_case_keeps_its_tree_and_larger_ones_do_not():
     assert choose_shape(suc.load_case(ROOT / "scenarios" / "four_regions.yaml", few_units)) == ("all", 24)
 
 
-@pytest.mark.parametrize("shape", [COMMITTED, {"forecast.branch_h": 1}, {**COMMITTED, "forecast.branch_h": 1}])
+@pytest.mark.parametrize(
+    "shape",
+    [
+        COMMITTED,
+        {"forecast.branch_h": 1},
+        {**COMMITTED, "forecast.branch_h": 1},
+        {"solver.whole_units": "running", "forecast.lookahead_h": 5},
+        {
+            "solver.whole_units": "running",
+            "forecast.lookahead_h": 8,
+            "forecast.commit_h": 2,
+            "forecast.quantiles": [0.5],
+        },
+    ],
+)
 def test_every_feature_passes_the_audit_in_each_shape(shape):
     result = audited(everything(prices=True), shape)
     assert np.isfinite(result["energy_price"]).all()
@@ -109,6 +123,31 @@ def test_a_fraction_of_a_lone_large_unit_misleads_so_auto_keeps_it_whole():
     assert chosen.attrs["whole_units"] == "all"
     assert of(chosen, "units_online", cluster="large") == [1] * 8
     assert misled["cost"].sum() - chosen["cost"].sum() == pytest.approx(20_000 - 15_000)
+
+
+@pytest.mark.parametrize("method", ["fast", "milp"])
+def test_a_lasting_fraction_of_a_running_unit_misleads_so_auto_keeps_it_whole(method):
+    """RoCoF needs 900 MW·s. The large unit gives that for 500 an hour, and 0.3 of it with both small ones for 350."""
+    spinning = {"start_cost": 5000, "inertia_s": 10}
+    clusters = {
+        "large": unit(no_load_cost=500, initial_online=1, **spinning),
+        "small": unit(units=2, rated_mw=30, no_load_cost=100, initial_online=2, **spinning),
+        **small_units(rated_mw=60, inertia_s=0),
+    }
+    security = loss_of(18, rocof_limit_hz_per_s=0.5)
+    case = make_case([10] * 9, clusters, lookahead_h=6, security=security, solver={"method": method})
+    chosen, misled = audited(case, hours=3), audited(case, COMMITTED, hours=3)
+    assert chosen.attrs["whole_units"] == "running"
+    assert of(chosen, "cost") == [500] * 3
+    assert of(misled, "cost") == [700] * 3
+
+
+def test_a_running_unit_still_stops_when_the_plan_keeps_a_fraction_only_for_a_while():
+    large = unit(no_load_cost=500, marginal_cost=10, start_cost=5000, initial_online=1)
+    case = make_case([100, 30, 30, *[0] * 9], {"large": large}, lookahead_h=7, solver={"whole_units": "running"})
+    result = audited(case, hours=4)
+    assert result["objective"][0] == pytest.approx(1500 + 2 * 0.3 * 1500)
+    assert of(result, "units_online") == [1, 1, 1, 0]
 
 
 def test_short_branches_underfill_a_large_store_so_auto_lengthens_them():
