@@ -70,3 +70,8 @@ def make_row(inertia: Array, response: Array, damping: float) -> Array:
 def split_row(row: Array, regions: int) -> tuple[Array, Array, float, float]:
     """Return a row's weights on inertia (by region), response (by service and region) and damping, and its constant."""
     return row[:regions], row[regions:-2].reshape(-1, regions), float(row[-2]), float(row[-1])
+
+
+def shares_of(points: Points) -> Array:
+    """Return the supplies for each MW of the loss. A row secures the loss where it weighs these to one or more."""
+    return supply(points) / points.loss.sum(axis=1, keepdims=True)

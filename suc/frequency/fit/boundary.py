@@ -9,9 +9,10 @@ import numpy as np
 
 from suc.arrays import Array, Indices, Mask
 from suc.frequency.fit.facets import grow, retune
+from suc.frequency.fit.hardening import hardened
 from suc.frequency.fit.operating_range import Rays
 from suc.frequency.fit.regression import Evidence, Form, regress, waste_of
-from suc.frequency.rows import Family, Sheet, supply
+from suc.frequency.rows import Family, Sheet, shares_of
 from suc.frequency.simulate.dynamics import simulate
 from suc.frequency.simulate.island import Island, Points
 
@@ -99,9 +100,8 @@ class Boundary:
         if (evidence := self._sample(wider, random)) is None:
             return None
         family = replace(blank, sheet=regress(evidence, form))
-        if waste_of(family.rows, evidence) > form.target:
-            return self._facet(family, evidence, form, random)
-        return self._mend(family, evidence, form, random)
+        finish = self._facet if waste_of(family.rows, evidence) > form.target else self._mend
+        return hardened(self, finish(family, evidence, form, random), form, random)
 
     def margins(self, family: Family, count: int, random: np.random.Generator) -> Array:
         """Return the limit less its simulated value, at fresh points on the family's own boundary."""
@@ -132,7 +132,7 @@ class Boundary:
             cut = _bisect(
                 lambda cut: self.is_safe(ends._replace(loss=ends.loss * (1 - cut[:, None]))), 0 * ends.loss[:, 0], 12
             )
-            edge = np.vstack([edge, _shares(ends) / np.maximum(1 - cut, 1e-3)[:, None]])
+            edge = np.vstack([edge, shares_of(ends) / np.maximum(1 - cut, 1e-3)[:, None]])
         return Evidence(edge, unsafe, inside)
 
     def _mend(self, family: Family, evidence: Evidence, form: Form, random: np.random.Generator) -> Family:
@@ -164,7 +164,7 @@ class Boundary:
         Their margin would refuse whole units that meet an exact row exactly, and so cost a unit in every such hour.
         """
         rays, start = self.entries(_CHECK_RAYS, random)
-        secured = _shares(rays.at(start)) @ family.rows.T
+        secured = shares_of(rays.at(start)) @ family.rows.T
         needed = (secured < _REPEATING - margin).any(axis=0) | ((secured < 1).sum(axis=0) <= _OFTEN * len(secured))
         if needed.all() or not needed.any():
             return family
@@ -188,14 +188,14 @@ class Boundary:
         edge = np.isfinite(value) & ((slack[nearest] == _BINDING) | (value > self.value))
         near = points.take(edge)
         if self.is_abrupt:
-            borne = self._borne(near, value[edge])
+            borne = self.borne(near, value[edge])
         else:
             slope = (self.measure(near._replace(loss=near.loss * 1.01)) - value[edge]) / 0.01
             borne = np.clip(1 + (self.value - value[edge]) / np.maximum(slope, 1e-9), 0.5, 2)
-        shares, unsafe = _shares(points), value > self.value
+        shares, unsafe = shares_of(points), value > self.value
         return Evidence(shares[edge] / borne[:, None], shares[unsafe], shares[~edge & ~unsafe])
 
-    def _borne(self, points: Points, value: Array) -> Array:
+    def borne(self, points: Points, value: Array) -> Array:
         """Return the multiple of its loss that each point can bear. Bracket it, and interpolate."""
         safe = value <= self.value
         near, far, off = np.ones(len(value)), np.ones(len(value)), value - self.value
@@ -227,7 +227,7 @@ class Boundary:
         room = np.sqrt(self.value / np.maximum(self.measure(points), 1e-9))
         if self.is_abrupt:
             room[~self.is_safe(points._replace(loss=points.loss * np.minimum(room, 1.15)[:, None]))] = 0
-        return (_shares(points)[room > 1] / np.minimum(room[room > 1], 1.15)[:, None])[:_INSIDE_SAMPLES]
+        return (shares_of(points)[room > 1] / np.minimum(room[room > 1], 1.15)[:, None])[:_INSIDE_SAMPLES]
 
     def _onwards(self, rays: Rays, start: Array, safe: Mask) -> tuple[Array, Array]:
         """Follow the unsafe rays. Return where they become safe, and the ends of those that never do."""
@@ -237,15 +237,11 @@ class Boundary:
         chosen = chosen[reached][:_EDGE_SAMPLES]
         rays = rays.take(chosen)
         position = _bisect(lambda middle: self.is_safe(rays.at(middle)), start[chosen], 12)
-        return _shares(rays.at(position)), _shares(ends.take(~reached))
+        return shares_of(rays.at(position)), shares_of(ends.take(~reached))
 
 
 def _less(family: Family, margin: float) -> Family:
     return replace(family, sheet=Sheet(*(part * (1 - margin) for part in family.sheet)))
-
-
-def _shares(points: Points) -> Array:
-    return supply(points) / points.loss.sum(axis=1, keepdims=True)
 
 
 def _bisect(holds: Callable[[Array], Mask], low: Array, steps: int) -> Array:

@@ -21,7 +21,7 @@ class _Stage(NamedTuple):
 
 
 _STAGES = (_Stage(0.01, 20), _Stage(0.004, 100), _Stage(0.001, 1000), _Stage(0.0003, 5000))
-_SEARCH = {"maxiter": 50, "maxcor": 30, "maxls": 100, "ftol": 1e-10, "gtol": 1e-9}
+_SEARCH = {"maxcor": 30, "maxls": 100, "ftol": 1e-10, "gtol": 1e-9}
 _BLOCK = 128
 _MOST_ROWS = 12
 _MOST_FOLDS = 4
@@ -89,8 +89,9 @@ def _tune(rows: Array, evidence: Evidence, form: Form, stages: Sequence[_Stage])
         return total / edge + below.sum(), (slopes / edge - (below_slope * size) @ whiten.T).ravel()
 
     flat = (rows @ np.linalg.pinv(ties).T @ frame).ravel()
+    options = _SEARCH | {"maxiter": 120 if form.signed.any() else 50}  # Fast services make a more curved boundary.
     for stage in stages:
-        flat = minimize(cost, flat, tuple(stage), method="L-BFGS-B", jac=True, options=_SEARCH).x
+        flat = minimize(cost, flat, tuple(stage), method="L-BFGS-B", jac=True, options=options).x
     weights = flat.reshape(len(rows), -1) @ whiten
     weights = np.maximum(np.where(np.abs(weights) * size > 1e-4, weights, 0), low)
     # A price only discourages. Each row is now shrunk until it is safe at every sample where it is the tightest.

@@ -95,7 +95,7 @@ class Fitter:
                     self._form(problems[at], limit),
                 )
                 narrow, wide = self.boundary(blank, families), self.boundary(blank, self._exact)
-                if region is not None:
+                if region is not None and (at, limit, region) not in first:
                     if (key := (at, len(families))) not in breakable:
                         breakable[key] = narrow.breakable(np.random.default_rng(0))
                     if not breakable[key][region]:

@@ -137,6 +137,22 @@ class Rays:
         parts = (self.floor, self.delay, self.use, self.damping, self.loss)
         return Rays(self.reach, *(np.asfortranarray(part[rays]) for part in parts))
 
+    def crossed(self, others: "Rays", share: float, random: np.random.Generator) -> "Rays":
+        """Return these rays with a share of their traits taken from as many others. They stay within the reach."""
+
+        def taken(*shape: int) -> Mask:
+            return random.random(shape) < share
+
+        sized, damped = taken(len(self), 1), taken(len(self), 1)
+        return Rays(
+            self.reach,
+            np.where(sized, others.floor, self.floor),
+            np.where(taken(*self.delay.shape), others.delay, self.delay),
+            np.where(taken(*self.use.shape), others.use, self.use),
+            np.where(damped, others.damping, self.damping),
+            np.where(sized, others.loss, self.loss),
+        )
+
     def at(self, position: Array | float) -> Points:
         reach, fill = self.reach, np.clip(np.reshape(position, (-1, 1)) * (1 + _STAGGER) - self.delay, 0, 1)
         inertia = self.floor + fill * ([curve[-1] for curve in reach.inertia] - self.floor)
