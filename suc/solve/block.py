@@ -1,11 +1,13 @@
 """`solver.method: fast` for a plan that commits a block of hours: relax, dive, and branch and cut on what is left."""
 
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple
 
 import numpy as np
 from pyomo.core.expr import identify_variables
 from scipy import sparse
+from scipy.ndimage import binary_dilation
 
 from suc.arrays import Array, Indices, Mask
 from suc.case.schema import Case
@@ -13,6 +15,7 @@ from suc.forecast.tree import Tree
 from suc.frequency.limits import Limits
 from suc.model.build import build_model
 from suc.solve.branching import Search
+from suc.solve.capacity_cuts import CapacityCuts
 from suc.solve.clock import Clock, needed_schedule
 from suc.solve.decomposition import Blocks, find_blocks, part, relax
 from suc.solve.highs import LEAN, Lp, Solution, SolverFault, branch_and_cut
@@ -21,8 +24,12 @@ from suc.solve.rounding import WHOLE, is_fractional
 from suc.solve.unit_dive import dive
 from suc.waiting import waiting
 
-_LARGE = 25_000
-"""Columns beyond which the simplex method is slower than decomposition."""
+_LARGE = 50_000
+"""Columns beyond which decomposition is quicker than the simplex method, though its bound has no cuts."""
+_LARGE_CORE = 25_000
+_CUT_ROUNDS = 4
+_NEARLY_ALL = 0.7
+"""A neighbourhood that leaves this share of the units free is no quicker to search than the plan itself."""
 _BEYOND_HOURS = 8
 """A row of one unit has at most an entry for each hour, and about this many more."""
 
@@ -45,7 +52,7 @@ class BlockSolver:
     def __init__(self, case: Case, limits: Limits, tree: Tree) -> None:
         self._case, self._settings, model = case, case.solver, build_model(case, limits, tree)
         self.matrix = matrix = Matrix(model, tree.probability)
-        self.clock = Clock(case.solver)
+        self.clock, self._cuts = Clock(case.solver), CapacityCuts(case, matrix, min(tree.commit_h, len(tree)))
         online = matrix.column_of[matrix.slots["online"]].reshape(len(tree), -1)
         self._online, self._sizes = online[: tree.commit_h], np.array([one.rated_mw for one in case.clusters.values()])
         priced = [one for terms in model.penalties.values() for term in terms for one in identify_variables(term)]
@@ -64,37 +71,89 @@ class BlockSolver:
         return self.matrix.instance(inputs)
 
     def solve(self, inputs: Inputs) -> Plan:
-        matrix, settings, instance = self.matrix, self._settings, self.instance(inputs)
-        rows = instance.own_rows(matrix.rows)
-        relaxed = self._relax(rows, instance, inputs)
-        core = _core(rows, instance, relaxed.columns, self._undecided(relaxed.columns))
-        ceiling = relaxed.bound + settings.gap * abs(relaxed.bound)
-        with waiting("rounding to whole units"):
-            best = self._round(core, relaxed, ceiling, spare_slacks=True) or self._round(core, relaxed, ceiling)
-        if best and self._is_open(best) and len(core.columns) < len(best.columns):
-            options = {"objective_target": ceiling, "mip_rel_gap": settings.gap / 5}
-            with self._searching(best, "the undecided units"), suppress(SolverFault):
-                integer, start = matrix.integer[core.columns], best.columns[core.columns]
-                found = branch_and_cut(core.rows, core.instance, integer, self._options() | options, start)
-                best = core.whole(found, best.bound) if found.objective < best.objective else best
-        if best is None:
-            with waiting("searching for a first schedule"):
-                found = needed_schedule(rows, instance, matrix.integer, self.clock)
-            best = found._replace(bound=max(found.bound, relaxed.bound))
-        elif self._is_open(best):
-            with self._searching(best, "all the units"), suppress(SolverFault):
-                options = self._options() | {"objective_target": ceiling}
-                found = branch_and_cut(rows, instance, matrix.integer, options, best.columns)
-                best = min(found, best, key=lambda one: one.objective)._replace(bound=max(found.bound, best.bound))
-        return Plan(matrix.values(instance, best.columns), best.objective, best.bound)
-
-    def _relax(self, rows: sparse.csr_array, instance: Instance, inputs: Inputs) -> Solution:
+        matrix, instance = self.matrix, self.instance(inputs)
+        rows, relaxed = instance.own_rows(matrix.rows), None
         if self._blocks:
             with suppress(SolverFault):
-                return self._decomposed(rows, instance, inputs, self._blocks)
-        with waiting("solving the relaxation"):
-            self._lp.load(instance)
-            return self._lp.solve()
+                relaxed = self._decomposed(rows, instance, inputs, self._blocks)
+        if relaxed is None:
+            with waiting("solving the relaxation"):
+                self._lp.load(instance)
+                relaxed = self._lp.solve()
+            with self._cut(rows, instance, relaxed) as tightened:
+                best = self._schedule(*tightened)
+        else:
+            best = self._schedule(rows, instance, relaxed)
+        return Plan(matrix.values(instance, best.columns), best.objective, best.bound)
+
+    @contextmanager
+    def _cut(
+        self, rows: sparse.csr_array, instance: Instance, relaxed: Solution
+    ) -> Iterator[tuple[sparse.csr_array, Instance, Solution]]:
+        """Add capacity cuts to the LP. They hold for this plan's inputs alone, so they go afterwards."""
+        lp, count, basis = self._lp, rows.shape[0], self._lp.basis()
+        try:
+            for _ in range(_CUT_ROUNDS):
+                cuts, floors = self._cuts.broken(rows[:count], instance, relaxed.columns)
+                if not len(floors):
+                    break
+                lp.add_rows(cuts, floors, ceilings := np.full(len(floors), np.inf))
+                lower, upper = np.append(instance.row_lower, floors), np.append(instance.row_upper, ceilings)
+                rows, instance = sparse.vstack([rows, cuts], "csr"), instance._replace(row_lower=lower, row_upper=upper)
+                relaxed = lp.solve()
+            yield rows, instance, relaxed
+        finally:
+            lp.drop_rows(np.arange(count, rows.shape[0]))
+            lp.return_to(basis)
+
+    def _schedule(self, rows: sparse.csr_array, instance: Instance, relaxed: Solution) -> Solution:
+        """Try ever dearer ways to a schedule, until one is proved. In a large plan a dive is dearer than a search."""
+        integer = self.matrix.integer
+        core = _core(rows, instance, relaxed.columns, self._undecided(relaxed.columns))
+        ceiling = relaxed.bound + self._settings.gap * abs(relaxed.bound)
+        best = self._nearby(core, relaxed, None, ceiling) if self._blocks and self._settings.node_limit else None
+        if best is None or self.clock.is_open(best):
+            with waiting("rounding to whole units"):
+                found = self._round(core, relaxed, ceiling, spare_slacks=True) or self._round(core, relaxed, ceiling)
+            best = min(filter(None, (best, found)), key=lambda one: one.objective, default=None)
+        if best is None:
+            with waiting("searching for a first schedule"):
+                found = needed_schedule(rows, instance, integer, self.clock)
+            return found._replace(bound=max(found.bound, relaxed.bound))
+        if self.clock.is_open(best):
+            best = self._nearby(core, relaxed, best, ceiling) or best
+        if self.clock.is_open(best) and len(core.columns) < len(best.columns):
+            best = self._search(core, relaxed, best, ceiling, "the undecided units") or best
+        if self.clock.is_open(best):
+            with self._searching(best, "all the units"), suppress(SolverFault):
+                found = branch_and_cut(rows, instance, integer, self._options(ceiling), best.columns)
+                best = min(found, best, key=lambda one: one.objective)._replace(bound=max(found.bound, best.bound))
+        return best
+
+    def _nearby(self, core: _Core, relaxed: Solution, best: Solution | None, ceiling: float) -> Solution | None:
+        """Search the hours in which a unit is fractional or next to it, or the best schedule has it otherwise."""
+        online = self._online[:, (self._online >= 0).all(axis=0)]
+        units = relaxed.columns[online]
+        free = binary_dilation(is_fractional(units), np.ones((3, 1), bool))
+        free |= np.abs((best or relaxed).columns[online] - units) > WHOLE
+        if free.sum() > _NEARLY_ALL * free.size:
+            return None
+        held, values = np.isin(core.columns, online[~free]), np.rint(relaxed.columns[core.columns])
+        lower, upper = (np.where(held, values, side) for side in (core.instance.lower, core.instance.upper))
+        narrow = core._replace(instance=core.instance._replace(lower=lower, upper=upper))
+        return self._search(narrow, relaxed, best, ceiling, "the undecided hours")
+
+    def _search(
+        self, core: _Core, relaxed: Solution, best: Solution | None, ceiling: float, what: str
+    ) -> Solution | None:
+        """Branch and cut on a part of the plan, whose bound says nothing of the whole. Return any better schedule."""
+        options = self._options(ceiling) | {"mip_rel_gap": self._settings.gap / 5}
+        with self._searching(best, what), suppress(SolverFault):
+            start = None if best is None else best.columns[core.columns]
+            found = branch_and_cut(core.rows, core.instance, self.matrix.integer[core.columns], options, start)
+            if best is None or found.objective < best.objective:
+                return core.whole(found, relaxed.bound)
+        return None
 
     def _decomposed(self, rows: sparse.csr_array, instance: Instance, inputs: Inputs, blocks: Blocks) -> Solution:
         """Prices settle far sooner if units may hold more reserve than is required. The excess is dropped after."""
@@ -106,7 +165,7 @@ class BlockSolver:
         at, surplus = rows[:, columns("overgeneration")].nonzero()
         guess[at] = _merit_prices(self._case, inputs)[surplus // len(self._case.regions)]
         upper[required := rows[:, columns("reserve_shortfall")].nonzero()[0]] = np.inf
-        share = 1 / 8 if rows.shape[1] > 4 * _LARGE else 1 / 20  # A larger fleet loses less in rounding.
+        share = 1 / 8 if rows.shape[1] > 2 * _LARGE else 1 / 20  # A larger fleet loses less in rounding.
         found = relax(rows, instance._replace(row_upper=upper), blocks, guess, max(share * self._settings.gap, 1e-6))
         held, (at, holders) = rows[required] @ found.columns, rows[required].nonzero()
         found.columns[holders] *= (instance.row_upper[required] / held.clip(WHOLE)).clip(max=1)[at]
@@ -118,7 +177,9 @@ class BlockSolver:
             return np.ones(len(values), dtype=bool)
         block, integer = self._blocks.of_column, self.matrix.integer
         running = np.isin(block, [-1, *np.unique(block[integer & (values > WHOLE)])])
-        return running if running.sum() <= _LARGE else np.isin(block, [-1, *block[integer & is_fractional(values)]])
+        return (
+            running if running.sum() <= _LARGE_CORE else np.isin(block, [-1, *block[integer & is_fractional(values)]])
+        )
 
     def _round(self, core: _Core, relaxed: Solution, ceiling: float, spare_slacks: bool = False) -> Solution | None:
         """A schedule within the gap could still shed a little load, so the first dive may use no new slack."""
@@ -138,14 +199,12 @@ class BlockSolver:
                 return found and core.whole(found, relaxed.bound)
         return None
 
-    def _is_open(self, best: Solution) -> bool:
-        proved = relative_gap(best.objective, best.bound) <= self._settings.gap + 1e-12
-        return self._settings.node_limit > 0 and not proved and self.clock.left_s > 0
+    def _options(self, ceiling: float) -> dict[str, Any]:
+        return self.clock.options() | LEAN | {"mip_max_nodes": self._settings.node_limit, "objective_target": ceiling}
 
-    def _options(self) -> dict[str, Any]:
-        return self.clock.options() | LEAN | {"mip_max_nodes": self._settings.node_limit}
-
-    def _searching(self, best: Solution, what: str) -> Any:
+    def _searching(self, best: Solution | None, what: str) -> Any:
+        if best is None:
+            return waiting(f"searching {what}")
         gap = relative_gap(best.objective, best.bound)
         return waiting(f"the gap is {gap:.2%}, so searching {what} (a larger solver.gap is quicker)")
 

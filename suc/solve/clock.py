@@ -9,7 +9,7 @@ from scipy import sparse
 from suc.arrays import Mask
 from suc.case.schema import Solver
 from suc.solve.highs import Solution, SolverFault, branch_and_cut
-from suc.solve.matrix import Instance
+from suc.solve.matrix import Instance, relative_gap
 
 
 class Clock:
@@ -24,6 +24,13 @@ class Clock:
     @property
     def left_s(self) -> float:
         return max(0.0, self._end - monotonic())
+
+    def is_proved(self, solution: Solution) -> bool:
+        return relative_gap(solution.objective, solution.bound) <= self._settings.gap + 1e-12
+
+    def is_open(self, solution: Solution) -> bool:
+        """Whether the search for a better schedule goes on."""
+        return self._settings.node_limit > 0 and not self.is_proved(solution) and self.left_s > 0
 
     def options(self) -> dict[str, Any]:
         """Return HiGHS's options for a search that begins now."""

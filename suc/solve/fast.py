@@ -49,26 +49,20 @@ class FastSolver:
         instance = self.instance(inputs)
         relaxed = None if self._penalised else self._unpenalised.relax(instance)
         best, step = relaxed and self._round(self._unpenalised, instance, relaxed), "rounding"
-        if relaxed is None or best is None or not self._is_proved(best):
+        if relaxed is None or best is None or not self.clock.is_proved(best):
             self._lp.load(instance)
             relaxed = self._lp.solve()
             best = self._round(self._lp, instance, relaxed)
-            self._penalised = best is None or not (self._is_proved(best) and self._unpenalised.is_needless(best))
+            self._penalised = best is None or not (self.clock.is_proved(best) and self._unpenalised.is_needless(best))
         if best is None:
             best, step = self._any_schedule(instance, relaxed), "branch and cut"
-        if self._is_open(best):
+        if self.clock.is_open(best):
             self._warn_if_slow(best)
             best, step = self._search_nearby(instance, relaxed, best), "neighbourhood"
-        if self._is_open(best):
+        if self.clock.is_open(best):
             best, step = self._branch(instance, best), "branch and cut"
         self.ends[step] += 1
         return Plan(self.matrix.values(instance, best.columns), best.objective, best.bound)
-
-    def _is_proved(self, solution: Solution) -> bool:
-        return relative_gap(solution.objective, solution.bound) <= self._settings.gap + 1e-12
-
-    def _is_open(self, solution: Solution) -> bool:
-        return self._settings.node_limit > 0 and not self._is_proved(solution) and self.clock.left_s > 0
 
     def _round(self, lp: Lp, instance: Instance, relaxed: Solution) -> Solution | None:
         best: Solution | None = None
@@ -76,7 +70,7 @@ class FastSolver:
         for found in self._rounder.dives(lp, instance, relaxed, self._settings.gap):
             if best is None or found.objective < best.objective:
                 best = found._replace(bound=relaxed.objective)
-            if self._is_proved(best) or not self.clock.left_s:
+            if self.clock.is_proved(best) or not self.clock.left_s:
                 break
         if basis is not None:
             lp.return_to(basis)
@@ -102,7 +96,7 @@ class FastSolver:
         """No dive ended well. Take the first schedule that branch and cut finds, and let it improve on that."""
         found = first_schedule(self.matrix.rows, instance, self.matrix.integer, self.clock)
         found = found._replace(bound=max(found.bound, relaxed.objective))
-        return found if self._is_proved(found) or not self.clock.left_s else self._branch(instance, found)
+        return found if self.clock.is_proved(found) or not self.clock.left_s else self._branch(instance, found)
 
     def _branch(self, instance: Instance, best: Solution) -> Solution:
         """The search stops at a node limit, not a clock, so that runs repeat."""
