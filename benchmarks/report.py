@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
-from time import perf_counter, process_time
+from time import perf_counter, process_time, sleep
 
 from selenium.webdriver.support.wait import WebDriverWait
 
@@ -15,7 +15,7 @@ import suc
 from benchmarks.rolling import ROOT, Options
 from tests.report.browser import CHROMIUM, DRIVER, Browser, offline_browser
 
-_LOADS = 3
+_LOADS = 5
 
 
 def main(options: Options) -> None:
@@ -39,13 +39,15 @@ def measure(result: Path) -> None:
         loads = []
         for _ in range(_LOADS):
             with offline_browser() as browser:  # A fresh one has no compiled scripts to reuse.
+                sleep(2)  # Or the browser's own start would still be taking a core.
                 loads.append(_load(browser, page))
-    clock, busy, zoom = map(median, zip(*loads, strict=True))
+    usable, clock, busy, zoom = map(median, zip(*loads, strict=True))
+    print(f"The picked hour and the charts in sight are drawn after {usable:.1f} s by the clock.")
     print(f"Every chart is drawn after {clock:.1f} s by the clock, and {busy:.1f} s of the page's thread.")
     print(f"A zoom to one week takes {zoom:.2f} s of that thread. Each is the median of {_LOADS} cold loads.")
 
 
-def _load(browser: Browser, page: Path) -> tuple[float, float, float]:
+def _load(browser: Browser, page: Path) -> tuple[float, float, float, float]:
     def thread_s() -> float:
         metrics = browser.execute_cdp_cmd("Performance.getMetrics", {})["metrics"]
         return next(metric["value"] for metric in metrics if metric["name"] == "ThreadTime")
@@ -54,11 +56,12 @@ def _load(browser: Browser, page: Path) -> tuple[float, float, float]:
     began = perf_counter()
     browser.open(page)
     clock, busy = perf_counter() - began, thread_s()
+    usable = browser.execute_script("return performance.getEntriesByName('charts in sight')[0].startTime") / 1000
     loaded = "return [...document.images].every((image) => image.complete)"
     WebDriverWait(browser, 120).until(lambda _: browser.execute_script(loaded))  # They are no part of a zoom.
     before = thread_s()
     browser.press("Week")
-    return clock, busy, thread_s() - before
+    return usable, clock, busy, thread_s() - before
 
 
 if __name__ == "__main__":

@@ -25,13 +25,15 @@ TRACE_ROOM = 5_000_000
 """Characters for the traces of all a page's runs. The worst hours come first."""
 
 _SCRIPTS = ("data.js", "draw.js", "timeline.js", "hour.js", "main.js")
+_EAGER = "//# allFunctionsCalledOnLoad\n"
+"""Chromium then parses Plotly once, and not again for each of its nested modules."""
 
 
 def explorer_context(runs: Mapping[str, xr.Dataset]) -> dict[str, Any]:
     """The page's policy lets only these scripts run, and names them by their digests."""
     folder = files("suc.report.explorer")
     own = "\n".join((folder / name).read_text(encoding="utf-8") for name in _SCRIPTS)
-    scripts = [(files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8"), own]
+    scripts = [_EAGER + (files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8"), own]
     digests = (base64.b64encode(hashlib.sha256(script.encode()).digest()).decode() for script in scripts)
     return {
         "runs": {name: run_data(results, TRACE_ROOM // len(runs)) for name, results in runs.items()},

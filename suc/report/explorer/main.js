@@ -19,9 +19,19 @@ function later(work) {
     .finally(() => (explorer.ariaBusy = String(--waiting > 0)));
 }
 
+// The charts in sight come first, and the reader has the page back before the rest.
 async function drawCharts() {
-  for (const chart of charts) await chart.draw();
+  const seen = charts.filter(({ node }) => {
+    const { top, bottom } = node.getBoundingClientRect();
+    return bottom > 0 && top < innerHeight;
+  });
+  for (const chart of seen) await chart.draw();
   point(null);
+  performance.mark("charts in sight");
+  for (const chart of charts.filter((one) => !seen.includes(one))) {
+    await new Promise((resume) => setTimeout(resume));
+    await chart.draw();
+  }
 }
 
 function point(hour) {

@@ -54,6 +54,7 @@ class Chart {
     const compared = this.runs.length > 1, names = views.flatMap((view) => view?.series.map((one) => one.name) ?? []);
     const only = compared && this.choice(`${this.title}/${name}`, "Series", names);
     this.head.append(element("span", { className: "units" }, [this.view.units, this.view.note].filter(Boolean).join("; ")));
+    this.canvas.style.height = `${this.view.stacked ? 250 : 135}px`;
     this.series = [];
     for (const [at, run] of this.runs.entries()) {
       const columns = views[at] ? await columnsOf(run, views[at].data) : [];
@@ -105,7 +106,7 @@ class Chart {
     const fresh = !this.canvas.on;
     await plot(this.canvas, traces, {
       width: this.node.clientWidth,
-      height: stacked ? 250 : 135,
+      height: parseInt(this.canvas.style.height),
       margin: MARGIN,
       xaxis: { type: "date", range: [isoOf(this.state.from), isoOf(this.state.to)], tickformatstops: TICKS },
       yaxis: { rangemode: "tozero" },
