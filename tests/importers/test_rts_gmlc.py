@@ -168,7 +168,7 @@ def test_the_published_fleet_burns_what_its_heat_rates_say(published):
 @pytest.mark.skipif(not os.environ.get("SUC_LONG_TESTS"), reason="takes minutes; set SUC_LONG_TESTS=1")
 def test_a_week_of_the_published_system_is_secure(cli, published):
     _, folder = published
-    result = suc.run(suc.load_case(folder, {"solver.node_limit": 0}), folder / "week.nc", hours=168)
+    result = suc.run(folder, folder / "week.nc", hours=168)
     assert result.secure.sum() == 168
     assert result.penalty_cost.sum() == 0
     assert cli("verify", folder / "week.nc").status == 0
