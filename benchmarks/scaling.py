@@ -75,7 +75,8 @@ def main(options: Options) -> None:
     }
     for case in cases.values():
         alone(fill_cache, case)
-    found = {name: alone(an_hour, case) for name, case in cases.items()}
+    rounds = [[alone(an_hour, case) for case in cases.values()] for _ in range(3)]
+    found = dict(zip(cases, np.median(rounds, axis=0), strict=True))
     seconds, memory, _ = found["gb2030"]
     rows = [
         [name, f"{1e3 * own:.0f}", f"{own / seconds:.1f}", f"{peak:.0f}", f"{peak / memory:.2f}", f"{gap:.2%}"]

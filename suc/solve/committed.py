@@ -1,4 +1,4 @@
-"""`solver.method: fast` with `solver.whole_units: committed`: a warm LP, and branch and bound on the root's units."""
+"""`solver.method: fast` with a fractional future: a warm LP, and branch and bound on the root's units."""
 
 from collections.abc import Iterable
 
@@ -29,13 +29,17 @@ class CommittedSolver:
             sizes[matrix.slots[name]] = [case.clusters[cluster].rated_mw for _, cluster in model.component(name)]
         integers = np.flatnonzero(matrix.integer)
         kind = Lp if case.prices else LazyRows  # Pricing needs the basis of every row.
-        self._lp, self.clock = kind(matrix.rows, steepest_edge=True), Clock(case.solver)
+        self._running, self._first_basis = tree.running_whole, None
+        """An hour's second solve ends far from the next hour's first, which so starts from the last first's basis."""
+        # Steepest-edge weights are dear to find anew for such a basis.
+        self._lp, self.clock = kind(matrix.rows, steepest_edge=not self._running), Clock(case.solver)
         self._priced, self.relaxed_basis = case.prices, None
         """With `prices`, the basis of the last plan's relaxation, from which pricing is quick."""
         self._search = Search(self._lp, integers, sizes[matrix.columns[integers]], self.clock)
 
     def restart(self) -> None:
         self._lp.restart()
+        self._first_basis = None
 
     def instance(self, inputs: Inputs) -> Instance:
         return self.matrix.instance(inputs)
@@ -43,7 +47,12 @@ class CommittedSolver:
     def solve(self, inputs: Inputs) -> Plan:
         matrix, settings, instance = self.matrix, self._settings, self.instance(inputs)
         self._lp.load(instance)
+        first = self._running and "least_online" not in inputs
+        if first and self._first_basis is not None:
+            self._lp.return_to(self._first_basis)
         relaxed = self._lp.solve()
+        if first:
+            self._first_basis = self._lp.basis()
         self.relaxed_basis = self._lp.basis() if self._priced else None
         best = self._search.run(instance, relaxed, settings.gap, settings.node_limit)
         best = best or needed_schedule(matrix.rows, instance, matrix.integer, self.clock)
