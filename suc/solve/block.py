@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from pyomo.core.expr import identify_variables
 from scipy import sparse
-from scipy.ndimage import binary_dilation
 
 from suc.arrays import Array, Indices, Mask
 from suc.case.schema import Case
@@ -134,8 +133,8 @@ class BlockSolver:
         """Search the hours in which a unit is fractional or next to it, or the best schedule has it otherwise."""
         online = self._online[:, (self._online >= 0).all(axis=0)]
         units = relaxed.columns[online]
-        free = binary_dilation(is_fractional(units), np.ones((3, 1), bool))
-        free |= np.abs((best or relaxed).columns[online] - units) > WHOLE
+        split = np.pad(is_fractional(units), ((1, 1), (0, 0)))
+        free = split[:-2] | split[1:-1] | split[2:] | (np.abs((best or relaxed).columns[online] - units) > WHOLE)
         if free.sum() > _NEARLY_ALL * free.size:
             return None
         held, values = np.isin(core.columns, online[~free]), np.rint(relaxed.columns[core.columns])
@@ -177,9 +176,9 @@ class BlockSolver:
             return np.ones(len(values), dtype=bool)
         block, integer = self._blocks.of_column, self.matrix.integer
         running = np.isin(block, [-1, *np.unique(block[integer & (values > WHOLE)])])
-        return (
-            running if running.sum() <= _LARGE_CORE else np.isin(block, [-1, *block[integer & is_fractional(values)]])
-        )
+        if running.sum() <= _LARGE_CORE:
+            return running
+        return np.isin(block, [-1, *block[integer & is_fractional(values)]])
 
     def _round(self, core: _Core, relaxed: Solution, ceiling: float, spare_slacks: bool = False) -> Solution | None:
         """A schedule within the gap could still shed a little load, so the first dive may use no new slack."""

@@ -29,7 +29,8 @@ class CapacityCuts:
 
     def broken(self, rows: sparse.csr_array, instance: Instance, values: Array) -> tuple[sparse.csr_array, Array]:
         """Return the deepest cut of each hour that a solution breaks, as rows and their lower bounds."""
-        cuts = [cut for hour in range(self._hours) if (cut := self._cut(hour, rows, instance, values))]
+        hours = range(self._hours if is_fractional(values[self._matrix.integer]).any() else 0)
+        cuts = [cut for hour in hours if (cut := self._cut(hour, rows, instance, values))]
         found = np.array([row for row, _ in cuts]).reshape(len(cuts), len(values))
         return sparse.csr_array(found), np.array([floor for _, floor in cuts])
 

@@ -1,6 +1,7 @@
 """The fitted limits, against simulation and against closed forms."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -8,8 +9,11 @@ import pytest
 from scipy.optimize import brentq
 
 import suc
-from suc.frequency.fit.fitting import Fitter
+from suc.frequency.fit.fitting import Fitter, problems_of
+from suc.frequency.fit.hardening import hardened
+from suc.frequency.fit.regression import Form
 from suc.frequency.limits import fit_limits, fresh_margins, limits_key
+from suc.frequency.rows import Sheet
 from suc.frequency.simulate.dynamics import Points
 from suc.series.profiles import load_profiles
 from tests.cases import loss_of, make_case, two_speeds, unit
@@ -129,3 +133,15 @@ def test_facets_admit_inertia_that_meets_the_exact_rocof_row_exactly():
     assert all(
         margins.min() >= -1e-6 for margins in fresh_margins(case, profiles, limits, 1000, seed=7) if len(margins)
     )
+
+
+def test_hardening_takes_from_each_row_what_it_secures_too_much():
+    case = suc.load_case("gb2030")
+    profiles, random = load_profiles(case), np.random.default_rng(0)
+    *exact, nadir = fit_limits(case, profiles).families
+    boundary = Fitter(problems_of(case, profiles), False, False).boundary(nadir, exact)
+    bold = replace(nadir, sheet=Sheet.of(1.02 * nadir.rows))
+    assert boundary.margins(bold, 2000, random).min() < -0.005
+    safe = hardened(boundary, bold, Form(np.zeros((0, 6)), np.eye(6), np.zeros(6, bool), 0), random)
+    assert boundary.margins(safe, 5000, random).min() > 0
+    assert safe.rows == pytest.approx(nadir.rows, rel=0.005)

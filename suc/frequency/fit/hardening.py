@@ -38,9 +38,8 @@ def hardened(boundary: Boundary, family: Family, form: Form, random: np.random.G
         rays, start = source.entries(count, random, family)
         if not len(rays):
             break
-        tightest = np.argsort(family.secured(points := rays.at(start)) / points.loss.sum(axis=1), kind="stable")[
-            :_SIMULATED
-        ]
+        slack = family.secured(points := rays.at(start)) / points.loss.sum(axis=1)
+        tightest = np.argsort(slack, kind="stable")[:_SIMULATED]
         rays, points = rays.take(tightest), points.take(tightest)
         value = boundary.measure(points)
         secured = shares_of(points) @ rows.T
