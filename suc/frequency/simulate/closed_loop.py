@@ -1,7 +1,7 @@
 """The swing equations with response that follows the frequency: governors, and services with a curve.
 
 Deadbands, saturation and rate limits leave no exact solution, so this steps through time. Islands whose response is
-all on timers keep the exact solution of `modal`, which needs no compiler.
+all on timers keep the exact solution of `modal`.
 """
 
 from itertools import pairwise

@@ -5,9 +5,9 @@ import math
 
 import numpy as np
 
-from suc.arrays import Array
+from suc.arrays import Array, Complex
 from suc.frequency.compiled import compiled
-from suc.frequency.simulate.modal import Complex, Piece
+from suc.frequency.simulate.modal import Piece
 
 _STEP = 0.35
 """The sampling step, in radians of the fastest oscillation. A parabola and a Newton step then refine each trough."""

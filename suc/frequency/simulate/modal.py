@@ -11,11 +11,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from suc.arrays import Array, Indices
-
-Complex = NDArray[np.complex128]
+from suc.arrays import Array, Complex, Indices
 
 _ZERO_RATE = 1e-6
 """A mode slower than this, per second, is an integrator."""
@@ -62,75 +59,63 @@ class Modes:
     """The eigenvalues and mode shapes of points that all have inertia in the same regions."""
 
     def __init__(self, mass: Array, damping: Array, laplacian: Array) -> None:
-        count, regions = mass.shape
-        heavy = mass[0] > 0
-        size = int(heavy.sum())
-        # A region with no inertia is algebraic. If it has no damping either, a trace of it keeps the equation solvable.
-        resistance = np.maximum(damping[:, ~heavy], 1e-7 * np.diag(laplacian)[~heavy] + 1e-9)
-        # The states are the frequencies of the regions with inertia, then the angles relative to the first region.
-        output, self._direct = np.zeros((count, regions, size + regions - 1)), np.zeros((count, regions))
-        output[:, heavy, :size] = np.eye(size)
-        output[:, ~heavy, size:] = -laplacian[~heavy, 1:] / resistance[:, :, None]
-        self._direct[:, ~heavy] = 1 / resistance
-        system = np.zeros((count, size + regions - 1, size + regions - 1))
-        system[:, :size, :size] = -np.eye(size) * (damping[:, heavy] / mass[:, heavy])[:, None, :]
-        system[:, :size, size:] = -laplacian[heavy, 1:] / mass[:, heavy, None]
-        system[:, size:] = output[:, 1:] - output[:, :1]
-        direct = self._direct[:, :, None] * np.eye(regions)
-        drive = np.concatenate([np.eye(regions)[heavy] / mass[:, heavy, None], direct[:, 1:] - direct[:, :1]], axis=1)
-
+        system, drive, output, self._direct = _state_space(mass, damping, laplacian)
         rates, vectors = np.linalg.eig(system)
-        rates, shapes, drive = rates.astype(complex), output @ vectors + 0j, np.linalg.solve(vectors, drive) + 0j
         # Keep one of each conjugate pair, at twice the weight.
-        keep = np.argsort(-rates.imag, axis=1, kind="stable")[:, : (rates.imag >= 0).sum(axis=1).max(initial=0)]
-        point = np.arange(count)[:, None]
-        rates, self._drive = rates[point, keep], drive[point, keep]
-        self._shapes = shapes.transpose(0, 2, 1)[point, keep].transpose(0, 2, 1) * (1 + np.sign(rates.imag))[:, None, :]
-        self._still = np.abs(rates) < _ZERO_RATE
-        self._rates = np.where(self._still, 0, rates)
+        keep = (-rates.imag).argsort(axis=1, kind="stable")[:, : (rates.imag >= 0).sum(axis=1).max(initial=0)]
+        kept = np.arange(len(mass))[:, None], keep
+        rates, self._drive = rates[kept].astype(complex), np.linalg.solve(vectors, drive)[kept].astype(complex, "C")
+        shapes = (output @ vectors).transpose(0, 2, 1)[kept] * (1 + np.sign(rates.imag))[:, :, None]
+        self._shapes = shapes.transpose(0, 2, 1).astype(complex, "C")
+        rates[np.abs(rates) < _ZERO_RATE] = 0
+        self._rates = rates
 
     def solve(self, pulses: Sequence[Pulse]) -> Iterator[Piece]:
         """Yield the frequency's pieces, from rest. The last has no end."""
+        from suc.frequency.simulate.superposition import superpose
+
         starts = sorted({pulse.start for pulse in pulses})
-        still, rates, zero = self._still, self._rates, np.zeros_like(self._direct)
-        inverse = np.where(still, 0, 1 / np.where(still, 1, rates))
-        state = np.zeros_like(rates)
+        modes, state = (self._rates, self._shapes, self._drive, self._direct), np.zeros_like(self._rates)
         for start, end in zip(starts, [*starts[1:], np.inf], strict=True):
-            level, slope, decays = zero, zero, dict[float, Array]()
-            for pulse in pulses:
-                if (age := start - pulse.start) < 0:
-                    continue
+            begun = [pulse for pulse in pulses if pulse.start <= start]
+            lags = list(dict.fromkeys(pulse.rate for pulse in begun if pulse.rate))
+            powers = np.zeros((2 + len(lags), *self._direct.shape))
+            for pulse in begun:
                 if pulse.rate:
-                    decays[pulse.rate] = decays.get(pulse.rate, zero) + pulse.power * np.exp(pulse.rate * age)
+                    powers[2 + lags.index(pulse.rate)] += pulse.power * np.exp(pulse.rate * (start - pulse.start))
                 elif pulse.ramp:
-                    level, slope = level + pulse.power * age, slope + pulse.power
+                    powers[0] += pulse.power * (start - pulse.start)
+                    powers[1] += pulse.power
                 else:
-                    level = level + pulse.power
-            a, b = self._modal(level), self._modal(slope)
-            forced = np.stack([-(a + b * inverse) * inverse, np.where(still, a, -b * inverse), still * b / 2], axis=2)
-            lags = {rate: self._modal(power) / _apart(rate - rates) for rate, power in decays.items()}
-            free = state - forced[:, :, 0] - sum(lags.values())
-            forced[:, :, 0] += still * free
-            free = ~still * free
-
-            polynomial = (self._shapes @ forced).real
-            polynomial[:, :, 0] += self._direct * level
-            polynomial[:, :, 1] += self._direct * slope
-            weights = [self._shapes * free[:, None, :]]
-            weights += [
-                self._shapes @ lags[rate][:, :, None] + (self._direct * decays[rate])[..., None] for rate in lags
-            ]
-            every_rate = np.concatenate([rates, np.broadcast_to(list(lags), (len(rates), len(lags)))], axis=1)
-            length = end - start
-            yield Piece(start, length, polynomial, np.concatenate(weights, axis=2), every_rate)
-            if end < np.inf:
-                state = forced @ (1, length, length**2) + free * np.exp(rates * length)
-                state = state + sum(lag * np.exp(rate * length) for rate, lag in lags.items())
-
-    def _modal(self, power: Array) -> Complex:
-        return (self._drive @ power[:, :, None])[:, :, 0]
+                    powers[0] += pulse.power
+            rates = np.hstack([self._rates, np.tile(lags, (len(state), 1))]) if lags else self._rates
+            shape, length = self._direct.shape, float(end - start)
+            polynomial, weights = np.zeros((*shape, 3)), np.zeros((*shape, rates.shape[1]), complex)
+            superpose(*modes, powers, np.array(lags, float), length, state, polynomial, weights)
+            yield Piece(start, length, polynomial, weights, rates)
 
 
-def _apart(gap: Complex | Array) -> Complex:
-    """Keep a lag out of exact resonance with a mode."""
-    return np.where(np.abs(gap) < 1e-8, 1e-8, gap)
+def _state_space(mass: Array, damping: Array, laplacian: Array) -> tuple[Array, Array, Array, Array]:
+    """Return A, B, C and the diagonal of D, from power to frequency.
+
+    The states are the frequencies of the regions with inertia, then the angles relative to the first region.
+    """
+    count, regions = mass.shape
+    (heavy,) = mass[0].nonzero()
+    size, own = len(heavy), np.arange(len(heavy))
+    states, mass = size + regions - 1, mass.take(heavy, axis=1)
+    system, drive = np.zeros((count, states, states)), np.zeros((count, states, regions))
+    output, direct = np.zeros((count, regions, states)), np.zeros((count, regions))
+    system[:, own, own] = -damping.take(heavy, axis=1) / mass
+    system[:, :size, size:] = -laplacian[heavy, 1:] / mass[:, :, None]
+    drive[:, own, heavy], output[:, heavy, own] = 1 / mass, 1
+    if size < regions:
+        # A region with no inertia is algebraic. If it has no damping either, a trace of it keeps the equation solvable.
+        light = np.delete(np.arange(regions), heavy)
+        resistance = np.maximum(damping[:, light], 1e-7 * laplacian[light, light] + 1e-9)
+        output[:, light, size:] = -laplacian[light, 1:] / resistance[:, :, None]
+        direct[:, light] = 1 / resistance
+        at_once = direct[:, :, None] * np.eye(regions)
+        drive[:, size:] = at_once[:, 1:] - at_once[:, :1]
+    system[:, size:] = output[:, 1:] - output[:, :1]
+    return system, drive, output, direct
