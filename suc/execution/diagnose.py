@@ -104,7 +104,7 @@ def series_warnings(case: Case, profiles: Profiles, limits: Limits) -> Iterator[
 def _least_trouble(case: Case, profiles: Profiles, limits: Limits) -> dict[str, Array]:
     """Lattice cuts stay out: their relaxation pays a sliver of shortfall to waive them, which no schedule needs."""
     matrix = Matrix(build_model(case, limits, Tree([0.5], 0), linked=False), np.ones(1))
-    inputs, ranks = node_inputs(case, profiles, np.arange(len(profiles.time))), np.zeros(len(matrix.variables))
+    inputs, ranks = node_inputs(case, profiles.series), np.zeros(len(matrix.variables))
     for name, rank in _RANKS.items():
         ranks[matrix.slots[name]] = rank
     lp, values = Lp(matrix.rows), []

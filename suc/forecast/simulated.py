@@ -1,6 +1,7 @@
 """Forecasts made from the real future: as it is, or with simulated errors."""
 
 from collections.abc import Mapping
+from functools import cache
 from statistics import NormalDist
 
 import numpy as np
@@ -77,7 +78,11 @@ def moved(demand: Array, error: Array) -> Array:
 
 
 def _by_lead(error_pct: Mapping[int, float], count: int) -> Array:
-    leads = sorted(error_pct)
-    error = np.interp(np.arange(count), leads, [error_pct[lead] / 100 for lead in leads])
+    return _interpolated(tuple(sorted(error_pct.items())), count)
+
+
+@cache
+def _interpolated(error_pct: tuple[tuple[int, float], ...], count: int) -> Array:
+    error = np.interp(np.arange(count), [lead for lead, _ in error_pct], [pct / 100 for _, pct in error_pct])
     error[0] = 0
     return error[:, None]

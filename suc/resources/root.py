@@ -32,7 +32,7 @@ class Root:
         self._offers = tuple(np.array(places, dtype=int).reshape(-1, 3).T)
 
     def read(self, values: Array, inputs: Mapping[str, Array], series: Mapping[str, Array], node: int = 0) -> None:
-        self._values, self._inputs = values, inputs
+        self._values, self._inputs = np.where(np.abs(values) < _NOISE, 0, values), inputs
         self.node = node
         """It is the root, unless `forecast.commit_h` commits later hours too."""
         self.series = series
@@ -45,8 +45,7 @@ class Root:
         """Return a variable whose first index is the node."""
         slots = self._slots[name]
         size = len(slots) // len(self.model.nodes)
-        values = self._values[slots[self.node * size : (self.node + 1) * size]]
-        return np.where(np.abs(values) < _NOISE, 0, values)
+        return self._values[slots[self.node * size : (self.node + 1) * size]]
 
     def at(self, name: str, index: Any) -> float:
         """Return one element of any variable, such as an order that the root gives for a later node."""

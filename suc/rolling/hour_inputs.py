@@ -13,9 +13,9 @@ def hour_inputs(
     case: Case, tree: Tree, profiles: Profiles, hour: int, outlook: Outlook, state: State
 ) -> dict[str, Array]:
     """Return every input and price of the model, by name."""
-    foreseen, nodes = profiles.foreseen(profiles.window(hour, tree.lookahead_h)), (tree.branch, tree.lead)
-    inputs = node_inputs(case, foreseen, tree.lead, outlook.demand[nodes], outlook.renewable[nodes])
-    ahead = foreseen.series
+    ahead, nodes = profiles.foreseen(profiles.window(hour, tree.lookahead_h)), (tree.branch, tree.lead)
+    forecast = {"demand": outlook.demand[nodes], "renewable": outlook.renewable[nodes]}
+    inputs = node_inputs(case, {name: values.take(tree.lead, axis=0) for name, values in ahead.items()} | forecast)
     for section, kind in formulations(case).items():
         inputs |= kind.state_inputs(state[section], ahead)
         inputs |= {name: values[tree.lead] for name, values in kind.state_prices(state[section], ahead).items()}

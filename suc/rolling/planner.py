@@ -96,12 +96,13 @@ class Planner:
         if not read or self._case.secured or self._pricer or self._binding:
             self._inputs = self.inputs(hour, state)
         first = plan, record = read or self._first_attempt(hour, state, tightening, standing)
-        rounds = 0
+        rounds, first_inputs = 0, dict(self._inputs)
         while self._case.secured and not record["secure"]:
             raised = tightened(self._faults, self._limits, record, tightening, rounds)
             if raised is None or rounds == _TIGHTENINGS:
                 if rounds and overshoot(self._faults, record) > overshoot(self._faults, first[1]) - TOLERANCE:
-                    (plan, record), tightening = first, 0 * tightening  # Tightening did not help.
+                    # Tightening did not help.
+                    (plan, record), self._inputs, tightening = first, first_inputs, 0 * tightening
                 break
             tightening, rounds = raised, rounds + 1
             plan, record = self._attempt(hour, state, tightening)
@@ -134,7 +135,7 @@ class Planner:
 
     def _read(self, hour: int, state: State, standing: Standing) -> tuple[Plan, Record] | None:
         """Return the hour as a standing plan has it, if that plan foresaw it and kept every rule in it."""
-        if not standing.foresaw(node_inputs(self._case, self._profiles, np.array([hour]))):
+        if not standing.foresaw(node_inputs(self._case, self._profiles.at(np.array([hour])))):
             return None
         if burning(self.solver.matrix, standing.plan, {}, standing.node):
             return None

@@ -37,16 +37,18 @@ class Profiles:
     def at(self, rows: int | slice | Indices) -> dict[str, Array]:
         return {name: values[rows] for name, values in self.series.items()}
 
-    def foreseen(self, rows: Indices) -> "Profiles":
+    def foreseen(self, rows: Indices) -> dict[str, Array]:
         """Return some rows as they look from the first: no more units fail, and none that has failed is repaired."""
         series = self.at(rows)
         if (failed := series.get("units_failed")) is not None:
             series["available_units"] = (series["available_units"] + failed - failed[0]).clip(0)
-        return Profiles(self.time.take(rows), series)
+        return series
 
     def window(self, hour: int, lookahead_h: int) -> Indices:
         """Return the rows of an hour and of those after it. Past the end, the last day repeats."""
         rows, count = np.arange(hour, hour + lookahead_h + 1), len(self.time)
+        if hour + lookahead_h < count:
+            return rows
         day = min(24, count)
         return np.where(rows < count, rows, count - day + (rows - count) % day)
 

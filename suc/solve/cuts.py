@@ -45,10 +45,9 @@ class Cut:
     """Lower bounds that rest on the earlier cuts: rows that multiply 1, a node's inputs and the earlier floors."""
 
     def floor(self, known: Array) -> Array:
-        """Return each node's floor. The cap on the stacked bound is what keeps the waiver valid."""
-        alone = (known[:, : self.alone.shape[1]] @ self.alone.T).max(axis=1)
-        stacked = (known[:, : self.stacked.shape[1]] @ self.stacked.T).max(axis=1)
-        return np.ceil(np.clip(stacked, alone, alone + self.weights.max()) - 1e-5)
+        """Return the floor of each node, a column of `known`. The cap on the stacked bound keeps the waiver valid."""
+        alone, stacked = ((rows @ known[: rows.shape[1]]).max(axis=0) for rows in (self.alone, self.stacked))
+        return np.ceil(np.minimum(np.maximum(stacked, alone), alone + self.weights.max()) - 1e-5)
 
 
 class Cuts:
@@ -81,10 +80,10 @@ class Cuts:
 
 def _floors(cuts: Sequence[Cut], table: Array) -> Array:
     """Return the floors, by node and cut."""
-    known, first = np.hstack([table, np.zeros((len(table), len(cuts)))]), table.shape[1]
+    known, first = np.concatenate([table.T, np.zeros((len(cuts), len(table)))]), table.shape[1]
     for position, cut in enumerate(cuts):
-        known[:, first + position] = cut.floor(known)
-    return known[:, first:]
+        known[first + position] = cut.floor(known)
+    return known[first:].T
 
 
 def _draw_samples(case: Case, profiles: Profiles) -> dict[str, Array]:
@@ -93,7 +92,7 @@ def _draw_samples(case: Case, profiles: Profiles) -> dict[str, Array]:
     hours = random.permutation(len(profiles.time))[:_SAMPLES]
     demand, lowest = profiles.demand[hours], profiles.demand[profiles.demand.sum(axis=1).argmin()]
     demand[2::3] = lowest * random.uniform(0.92, 1.15, (len(hours[2::3]), 1))
-    return node_inputs(case, profiles, hours, demand)
+    return node_inputs(case, profiles.at(hours) | {"demand": demand})
 
 
 def _each(samples: Inputs) -> Iterator[Inputs]:

@@ -26,7 +26,7 @@ def test_no_cut_removes_a_whole_number_fleet(penalties):
     prices, lp, slacks = np.zeros(len(matrix.columns)), Lp(matrix.rows), []
     prices[shed], prices[short] = case.penalties.load_shed, case.penalties.shortfall_price
     for demand, wind in product([0, 730, 1333, 2570, 4500], [21, 600, 1000]):
-        inputs = node_inputs(case, profiles, [0], np.array([[demand]]), np.array([[wind]]))
+        inputs = node_inputs(case, profiles.at([0]) | {"demand": np.array([[demand]]), "renewable": np.array([[wind]])})
         lp.load(matrix.instance(inputs)._replace(cost=prices, offset=0))
         floor = cuts.inputs(inputs)["cut_floor"][0]
         for fleet in product(range(31), range(7)):
