@@ -7,6 +7,7 @@ what its starts and stops keep it from giving. Mixed-integer rounding of that ro
 
 from collections.abc import Iterator
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -22,10 +23,22 @@ _LEVELS = (0.5, 1 - WHOLE, WHOLE, 0.25, 0.75)
 _LEAST_DEPTH = 1e-4
 
 
+class _Parts(NamedTuple):
+    """What an hour's cut is made from, whatever the plan's inputs."""
+
+    own_rows: Indices
+    cluster_columns: list[int]
+    standing_mw: float
+    counts: sparse.csr_array
+    sizes: Array
+    most: Array
+
+
 class CapacityCuts:
     def __init__(self, case: Case, matrix: Matrix, hours: int) -> None:
         """The cuts are for the plan's first so many hours, in which units are whole."""
         self._case, self._matrix, self._hours = case, matrix, hours
+        self._parts: dict[int, _Parts] = {}
 
     def broken(self, rows: sparse.csr_array, instance: Instance, values: Array) -> tuple[sparse.csr_array, Array]:
         """Return the deepest cut of each hour that a solution breaks, as rows and their lower bounds."""
@@ -35,9 +48,13 @@ class CapacityCuts:
         return sparse.csr_array(found), np.array([floor for _, floor in cuts])
 
     def _cut(self, hour: int, rows: sparse.csr_array, instance: Instance, values: Array) -> tuple[Array, float] | None:
-        own = self._own_rows(hour, rows)
-        rest, need = rows[own].sum(axis=0), float(instance.row_lower[own].sum())
-        rest[self._cluster_columns(hour)] = 0
+        if hour not in self._parts:
+            self._parts[hour] = _Parts(
+                self._own_rows(hour), self._cluster_columns(hour), self._standing_mw(hour), *self._counts(hour)
+            )
+        own, columns, standing_mw, counts, sizes, most = self._parts[hour]
+        rest, need = rows[own].sum(axis=0), float(instance.row_lower[own].sum()) - standing_mw
+        rest[columns] = 0
         # Any other supply is measured from its nearer bound. What it can add from there is the row's slack.
         at = np.flatnonzero(rest)
         high = instance.upper[at] - values[at] < values[at] - instance.lower[at]
@@ -46,7 +63,6 @@ class CapacityCuts:
             return None
         need, base = need - rest[at] @ anchor, rest[at[adds]] @ anchor[adds]
         rest[at[~adds]] = 0
-        counts, sizes, most = self._counts(hour)
         if (cut := _rounded(sizes, counts @ values, most, need, rest @ values - base)) is None:
             return None
         weights, floor, slope = cut
@@ -59,17 +75,22 @@ class CapacityCuts:
     def _upward(self) -> list[str]:
         return [name for name, reserve in self._case.reserves.items() if reserve.direction == "up"]
 
-    def _own_rows(self, hour: int, rows: sparse.csr_array) -> Indices:
+    def _own_rows(self, hour: int) -> Indices:
         """Each is an equation, and the only row with its slack."""
         slacks = [self._column("overgeneration", hour, region) for region in self._case.regions]
         slacks += [self._column("reserve_shortfall", hour, name) for name in self._upward()]
-        return np.unique(rows[:, slacks].nonzero()[0])
+        return np.unique(self._matrix.rows[:, slacks].nonzero()[0])
 
     def _cluster_columns(self, hour: int) -> list[int]:
         clusters = self._case.clusters
         columns = [self._column(name, hour, one) for name, one in product(("online", "above_minimum"), clusters)]
         columns += [self._column("reserve", hour, *pair) for pair in product(self._upward(), clusters)]
         return [column for column in columns if column >= 0]
+
+    def _standing_mw(self, hour: int) -> float:
+        """Return what clusters can add to their minimum output where their count is a constant, and no column."""
+        constant = (one for name, one in self._case.clusters.items() if self._column("online", hour, name) < 0)
+        return sum(one.units * (one.max_mw - one.min_stable_mw) for one in constant)
 
     def _counts(self, hour: int) -> tuple[sparse.csr_array, Array, Array]:
         """Return the units online, started and about to stop, as rows; the MW that each adds; and the most of each."""

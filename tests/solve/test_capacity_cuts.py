@@ -21,6 +21,16 @@ def test_a_cut_proves_that_a_fifth_of_a_unit_is_a_whole_one():
     assert result["mip_gap"].max() < 1e-9
 
 
+@pytest.mark.parametrize(("demand", "cost"), [(190, 2000), (220, 4000)])
+def test_a_cut_counts_all_that_a_must_run_unit_can_add(demand, cost):
+    """It can give 100 MW, of which 30 are its minimum. One more unit meets 190 MW, and 220 MW need two."""
+    clusters = {"base": unit(must_run=True, min_stable_mw=30), "gas": unit(units=3, no_load_cost=1000)}
+    case = make_case([demand] * 2, clusters, lookahead_h=1, forecast={"commit_h": 2})
+    result = audited(case, {"solver.whole_units": "committed", "solver.node_limit": 0})
+    assert result["objective"][0] == pytest.approx(cost)
+    assert result["mip_gap"].max() < 1e-9
+
+
 def checked_cuts(case, seed):
     """Cut off relaxed optima under random costs, and let branch and cut try to break each cut. Return their number."""
     planner, random, count = planner_for(case, BLOCK), np.random.default_rng(seed), 0

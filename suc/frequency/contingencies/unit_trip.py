@@ -12,14 +12,9 @@ from suc.resources.clusters.settings import Cluster
 from suc.series.profiles import Profiles
 
 
-def always_on(cluster: Cluster) -> bool:
-    """Whether every unit is online in every hour."""
-    return cluster.must_run and not cluster.has_outages
-
-
 def varies(cluster: Cluster) -> bool:
     """Whether a unit's share depends on how many are online."""
-    return cluster.units > 1 and not always_on(cluster)
+    return cluster.units > 1 and not cluster.always_on
 
 
 class UnitTrip(Event):
@@ -49,7 +44,7 @@ class UnitTrip(Event):
 
     def size_range(self, case: Case, profiles: Profiles, peak_demand_mw: float) -> tuple[float, float]:
         cluster = case.clusters[self.cluster]
-        return (cluster.min_stable_mw * always_on(cluster), cluster.max_mw) if cluster.units else (0, 0)
+        return (cluster.min_stable_mw * cluster.always_on, cluster.max_mw) if cluster.units else (0, 0)
 
     def inertia_lost_mws(self, case: Case) -> float:
         cluster = case.clusters[self.cluster]

@@ -7,7 +7,6 @@ import numpy as np
 from suc.arrays import Array, Indices, Mask
 from suc.case.schema import Case
 from suc.frequency.contingencies.event import Event
-from suc.frequency.contingencies.unit_trip import always_on
 from suc.frequency.events import damping_rates
 from suc.frequency.governors import governor_classes, unit_gain
 from suc.frequency.simulate.island import Points
@@ -104,7 +103,7 @@ def _capability(case: Case, region: str, demand: float, downward: bool) -> tuple
             extra += getattr(provider, "inertia_s", 0) * getattr(provider, "power_mw", 0)
             continue
         most = provider.units * np.minimum(most, provider.pfr_slope * (provider.max_mw - provider.min_stable_mw))
-        if always_on(provider) or not provider.units * provider.inertia_mws:
+        if provider.always_on or not provider.units * provider.inertia_mws:
             floor, free = floor + provider.units * provider.inertia_mws, free + most
         else:
             optional.append([provider.units * provider.inertia_mws, *most])

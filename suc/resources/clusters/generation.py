@@ -17,11 +17,13 @@ def add_generation(model: Model, case: Case, tree: Tree) -> None:
     """Output is counted above the stable minimum, which then needs no row. The upper limit is in `add_headroom`."""
     clusters = case.clusters
     add_input(model, "available_units", model.nodes, model.clusters)
+    # A count that never changes is a constant, unless a derating multiplies it: a product needs a column.
+    least = {name: one.units * (one.always_on and not one.derating_mw) for name, one in clusters.items()}
     model.online = pyo.Var(
         model.nodes,
         model.clusters,
         domain=lambda _, node, name: pyo.Integers if tree.is_whole(node) else pyo.Reals,
-        bounds=lambda _, node, name: (0, clusters[name].units),
+        bounds=lambda _, node, name: (least[name], clusters[name].units),
     )
     model.above_minimum = pyo.Var(
         model.nodes,

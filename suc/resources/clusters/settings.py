@@ -145,6 +145,11 @@ class Cluster(Settings):
         return bool(self.available_units or self.forced_outage_pct)
 
     @property
+    def always_on(self) -> bool:
+        """Whether every unit is online in every hour."""
+        return self.must_run and not self.has_outages
+
+    @property
     def span_mw(self) -> float:
         return self.max_mw - self.min_stable_mw
 
