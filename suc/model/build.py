@@ -77,6 +77,8 @@ def _empty_model(case: Case, tree: Tree) -> Model:
     model.two_way = {}  # By the input that holds its entries to one way.
     model.reserved = {}  # MW, by node, direction and provider, and then by reserve.
     model.factors = {}
+    # The last hour for which a plan decides anything: a start is ordered so long before it.
+    model.decided_h = tree.commit_h - 1 + max((one.start_time_h for one in case.clusters.values()), default=0)
     model.injections = defaultdict(list)  # MW, by node and region.
     model.inertias = defaultdict(list)  # MW·s, by node and region.
     model.responses = defaultdict(list)  # MW, by node, direction, service and region.

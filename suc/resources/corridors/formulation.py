@@ -1,4 +1,8 @@
-"""Flows between regions. Each way has its own variable, measured where the power is sent."""
+"""Flows between regions. Each way has its own variable, measured where the power is sent.
+
+Past the hours for which a plan decides anything, any of several like plans will do, and one is found sooner if flow
+breaks no ties. There the forward variable serves for both ways, unless something tells them apart.
+"""
 
 from __future__ import annotations
 
@@ -27,12 +31,14 @@ class CorridorFormulation(Formulation[Corridor]):
             for sign, series in ((1, "flow_limit"), (-1, "reverse_flow_limit"))
         }
         model.signs = pyo.Set(initialize=[1, -1])
-        model.flow = pyo.Var(
-            model.nodes,
-            model.corridors,
-            model.signs,
-            bounds=lambda _, node, name, sign: (0, constant(lines[name].limit(sign))),
-        )
+
+        def bounds(_: Model, node: int, name: str, sign: int) -> tuple[float | None, float | None]:
+            forward, back = (constant(lines[name].limit(way)) for way in (1, -1))
+            if tree.lead[node] <= model.decided_h or self._tells_ways_apart(name):
+                return 0, forward if sign == 1 else back
+            return (back and -back, forward) if sign == 1 else (0, 0)
+
+        model.flow = pyo.Var(model.nodes, model.corridors, model.signs, bounds=bounds)
 
         @model.Constraint(model.nodes, model.corridors, model.signs)
         def hourly_flow(model: Model, node: int, name: str, sign: int) -> Relation:
@@ -43,9 +49,17 @@ class CorridorFormulation(Formulation[Corridor]):
             sender, receiver = (lines[name].source, lines[name].to)[::sign]
             model.injections[node, receiver].append((1 - lines[name].loss_pct / 100) * flow)
             model.injections[node, sender].append(-flow)
-            model.costs[node].append(TIE_BREAK * flow)
+            if tree.lead[node] <= model.decided_h:
+                model.costs[node].append(TIE_BREAK * flow)
         if self.case.flow_model == "kirchhoff":
             self._add_voltage_law(model)
+
+    def _tells_ways_apart(self, name: str) -> bool:
+        """Whether any row or loss is on one way's flow alone."""
+        line = self.entries[name]
+        hourly = any(isinstance(line.limit(sign), str) for sign in (1, -1))
+        trips = any(fault.corridor == name for fault in self.case.security.contingencies.values())
+        return bool(line.loss_pct) or hourly or trips
 
     def _add_voltage_law(self, model: Model) -> None:
         """The angles across the AC corridors of each loop add up to nothing."""
