@@ -12,12 +12,12 @@ from suc.rolling.binding import BindingFinder
 from suc.rolling.planner import Planner
 from suc.rolling.record import Recorder
 from suc.solve.fast import FastSolver
-from suc.solve.unpenalised import Unpenalised
+from suc.solve.sifting import SiftedLp
 
 STEPS = {
     "Forecast and state": [(Planner, "inputs")],
     "Cut floors and bounds": [(FastSolver, "instance")],
-    "Relaxation": [(Unpenalised, "relax")],
+    "Relaxation": [(SiftedLp, "load"), (SiftedLp, "solve")],
     "Rounding": [(FastSolver, "_round")],
     "Branch and cut": [(FastSolver, "_search_nearby"), (FastSolver, "_branch")],
     "Recording": [(Recorder, "record")],

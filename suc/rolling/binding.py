@@ -18,7 +18,7 @@ from suc.resources.parts import TIE_BREAK
 from suc.results.binding import LEAST_INERTIA, Requirement, requirements_of
 from suc.rolling.record import Record
 from suc.rolling.state import State
-from suc.solve.highs import Lp, SolverFault
+from suc.solve.highs import OFTEN, Lp, SolverFault
 from suc.solve.matrix import Inputs, Matrix
 
 _LIFT = 1e8
@@ -32,11 +32,10 @@ class _Dispatch(NamedTuple):
     """For the shortfall on the limits that are still in force."""
     online: Array
     generation: Array
-    columns: Array
-
-    @property
-    def whole(self) -> Array:
-        return np.ceil(self.online - _NOISE)
+    whole: Array
+    """The units online, rounded up."""
+    shortfall: Array
+    """By slack."""
 
 
 class BindingFinder:
@@ -47,7 +46,7 @@ class BindingFinder:
         for kind in self._others.values():
             kind.add_history(model, tree)
         self._matrix = matrix = Matrix(model, tree.probability)
-        self._lp = Lp(matrix.rows)
+        self._lp = Lp(matrix.rows, **OFTEN)
         self._inputs = {
             name: len(model.component(name)) for name in (*model.input_names, *model.priced, *model.factors)
         }
@@ -67,6 +66,10 @@ class BindingFinder:
         owns = [[owner == one for group in owners.values() for owner in group] for one in requirements_of(case)]
         self._owns: Mask = np.array(owns)[:, slacks >= 0]
         """By limit and slack."""
+        self._is_all = (self._owns == self._owns.any(axis=0)).all(axis=1)
+        """By limit: whether to lift it is to lift them all."""
+        self._bounded = np.concatenate([self._online, self._slacks])
+        self._outputs = np.array([matrix.slots["online"], matrix.slots["above_minimum"]])
 
     def restart(self) -> None:
         self._lp.restart()
@@ -94,6 +97,9 @@ class BindingFinder:
                     instance.lower[column] = instance.upper[column] = value
         instance.cost[np.abs(instance.cost) <= TIE_BREAK] = 0
         self._instance, self._price = instance, instance.cost[self._slacks]
+        self._cost, self._values = instance.cost.copy(), instance.known.copy()
+        self._cost[self._slacks] = 0
+        self._slack_bounds = instance.lower[self._slacks], instance.upper[self._slacks]
         self._lp.load(instance)
 
     def _compare(self, scheduled: Array, generation: Array) -> Record:
@@ -101,7 +107,7 @@ class BindingFinder:
         lower, upper = (bounds[self._online] for bounds in (self._instance.lower, self._instance.upper))
         none, every = np.zeros(len(self._slacks), dtype=bool), np.ones(len(self._slacks), dtype=bool)
         merit = self._dispatch(every, lower, upper)
-        upper = np.clip(np.maximum(scheduled, merit.whole)[self._free], lower, upper)
+        upper = np.minimum(np.maximum(np.maximum(scheduled, merit.whole)[self._free], lower), upper)
         kept = self._dispatch(none, lower, upper)
         pressing = self._pressing(kept, none)
         total, units, power = self._saving(kept, merit, every, scheduled)
@@ -113,7 +119,7 @@ class BindingFinder:
         for limit in np.flatnonzero(pressing):
             lifted = self._owns[limit]
             saving: float | None
-            if (lifted | ~self._owns.any(axis=0)).all():
+            if self._is_all[limit]:
                 saving, own_units, own_power = total, units, power
             else:
                 saving, own_units, own_power = self._saving(
@@ -151,37 +157,28 @@ class BindingFinder:
 
         A fraction of a unit cannot stop. So where no whole unit could, both are dispatched again on whole units.
         """
-        units = (np.minimum(scheduled, kept.whole) - without.whole).clip(0)
+        units = np.maximum(np.minimum(scheduled, kept.whole) - without.whole, 0)
         if not units.any() and _is_cheaper(without, kept) and np.abs(kept.online - without.online).max() > _NOISE:
             whole = np.maximum(kept.whole, without.whole)[self._free]
             kept, without = self._dispatch(lifted & False, whole, whole), self._dispatch(lifted, whole, whole)
         if not _is_cheaper(without, kept):
             return None, 0 * units, 0 * units
-        power = (kept.generation - without.generation).round(3).clip(0)
+        power = np.maximum((kept.generation - without.generation).round(3), 0)
         return max(round(kept.cost - without.cost, 4), 0), units, power
 
     def _dispatch(self, lifted: Mask, lower: Array, upper: Array) -> _Dispatch:
-        matrix, instance, slacks = self._matrix, self._instance, self._slacks
-        least = np.where(lifted, _LIFT, instance.lower[slacks])
-        self._lp.bound(
-            np.concatenate([self._online, slacks]),
-            np.concatenate([lower, least]),
-            np.concatenate([upper, instance.upper[slacks]]),
-        )
-        columns = self._lp.solve().columns
-        values = instance.known.copy()
-        values[matrix.columns] = columns
-        online = values[matrix.slots["online"]]
-        penalty = float(self._price @ np.where(lifted, 0, columns[slacks]))
-        others = columns.copy()
-        others[slacks] = 0
-        generation = self._least * online + values[matrix.slots["above_minimum"]]
-        return _Dispatch(float(instance.cost @ others), penalty, online, generation, columns)
+        least, most = self._slack_bounds
+        least = np.where(lifted, _LIFT, least)
+        self._lp.bound(self._bounded, np.concatenate([lower, least]), np.concatenate([upper, most]))
+        self._values[self._matrix.columns] = columns = self._lp.solve().columns
+        (online, above), shortfall = self._values[self._outputs], columns[self._slacks] * ~lifted
+        cost, penalty = float(self._cost.dot(columns)), float(self._price.dot(shortfall))
+        return _Dispatch(cost, penalty, online, self._least * online + above, np.ceil(online - _NOISE), shortfall)
 
     def _pressing(self, last: _Dispatch, lifted: Mask) -> Mask:
         """Return the limits that have a shadow price in the last dispatch. Lifting any other alone saves nothing."""
         price = self._price - self._lp.duals()[1][self._slacks]
-        return self._owns @ (((price > _NOISE) | (last.columns[self._slacks] > _NOISE)) & ~lifted)
+        return self._owns @ (((price > _NOISE) | (last.shortfall > _NOISE)) & ~lifted)
 
 
 def _slack_owners(case: Case, limits: Limits) -> dict[str, list[Requirement]]:

@@ -19,6 +19,7 @@ from suc.solve.clock import Clock, needed_schedule
 from suc.solve.decomposition import Blocks, find_blocks, part, relax
 from suc.solve.highs import LEAN, Lp, Solution, SolverFault, branch_and_cut
 from suc.solve.matrix import Inputs, Instance, Matrix, Plan, relative_gap
+from suc.solve.neighbourhood import is_narrow, search
 from suc.solve.rounding import WHOLE, is_fractional
 from suc.solve.unit_dive import dive
 from suc.waiting import waiting
@@ -27,8 +28,6 @@ _LARGE = 50_000
 """Columns beyond which decomposition is quicker than the simplex method, though its bound has no cuts."""
 _LARGE_CORE = 25_000
 _CUT_ROUNDS = 4
-_NEARLY_ALL = 0.7
-"""A neighbourhood that leaves this share of the units free is no quicker to search than the plan itself."""
 _BEYOND_HOURS = 8
 """A row of one unit has at most an entry for each hour, and about this many more."""
 
@@ -124,8 +123,9 @@ class BlockSolver:
         if self.clock.is_open(best) and len(core.columns) < len(best.columns):
             best = self._search(core, relaxed, best, ceiling, "the undecided units") or best
         if self.clock.is_open(best):
+            limits = {"mip_max_nodes": self._settings.node_limit, "objective_target": ceiling}
             with self._searching(best, "all the units"), suppress(SolverFault):
-                found = branch_and_cut(rows, instance, integer, self._options(ceiling), best.columns)
+                found = branch_and_cut(rows, instance, integer, self.clock.options() | LEAN | limits, best.columns)
                 best = min(found, best, key=lambda one: one.objective)._replace(bound=max(found.bound, best.bound))
         return best
 
@@ -135,7 +135,7 @@ class BlockSolver:
         units = relaxed.columns[online]
         split = np.pad(is_fractional(units), ((1, 1), (0, 0)))
         free = split[:-2] | split[1:-1] | split[2:] | (np.abs((best or relaxed).columns[online] - units) > WHOLE)
-        if free.sum() > _NEARLY_ALL * free.size:
+        if not is_narrow(free):
             return None
         held, values = np.isin(core.columns, online[~free]), np.rint(relaxed.columns[core.columns])
         lower, upper = (np.where(held, values, side) for side in (core.instance.lower, core.instance.upper))
@@ -145,14 +145,13 @@ class BlockSolver:
     def _search(
         self, core: _Core, relaxed: Solution, best: Solution | None, ceiling: float, what: str
     ) -> Solution | None:
-        """Branch and cut on a part of the plan, whose bound says nothing of the whole. Return any better schedule."""
-        options = self._options(ceiling) | {"mip_rel_gap": self._settings.gap / 5}
-        with self._searching(best, what), suppress(SolverFault):
-            start = None if best is None else best.columns[core.columns]
-            found = branch_and_cut(core.rows, core.instance, self.matrix.integer[core.columns], options, start)
-            if best is None or found.objective < best.objective:
-                return core.whole(found, relaxed.bound)
-        return None
+        """Search a part of the plan, and return any better schedule."""
+        integer, start = self.matrix.integer[core.columns], None if best is None else best.columns[core.columns]
+        with self._searching(best, what):
+            found = search(core.rows, core.instance, integer, self.clock, self._settings.node_limit, ceiling, start)
+        if found is None or (best and best.objective <= found.objective):
+            return None
+        return core.whole(found, relaxed.bound)
 
     def _decomposed(self, rows: sparse.csr_array, instance: Instance, inputs: Inputs, blocks: Blocks) -> Solution:
         """Prices settle far sooner if units may hold more reserve than is required. The excess is dropped after."""
@@ -197,9 +196,6 @@ class BlockSolver:
                 found = search.run(dived[1], dived[0], self._settings.gap, 0)
                 return found and core.whole(found, relaxed.bound)
         return None
-
-    def _options(self, ceiling: float) -> dict[str, Any]:
-        return self.clock.options() | LEAN | {"mip_max_nodes": self._settings.node_limit, "objective_target": ceiling}
 
     def _searching(self, best: Solution | None, what: str) -> Any:
         if best is None:

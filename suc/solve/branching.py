@@ -1,6 +1,7 @@
 """Branch and bound on the warm LP, for a plan whose only whole numbers are those that the hour commits."""
 
 import heapq
+from collections.abc import Sequence
 from itertools import count
 from typing import NamedTuple
 
@@ -10,7 +11,7 @@ from suc.arrays import Array, Indices
 from suc.solve.clock import Clock
 from suc.solve.highs import Lp, Solution
 from suc.solve.matrix import Instance, relative_gap
-from suc.solve.rounding import is_fractional
+from suc.solve.rounding import is_fractional, round_together
 
 _SLIGHT = 1e-4
 """If the nearer side raises the objective by no more than this share, the other side is not tried."""
@@ -27,8 +28,12 @@ class _Node(NamedTuple):
 class Search:
     """Dives from the relaxation, and then from the open node of least bound, until the gap is proved."""
 
-    def __init__(self, lp: Lp, integers: Indices, sizes: Array, clock: Clock) -> None:
-        """`sizes` ranks the whole-number columns: the largest fraction by size is settled first."""
+    def __init__(self, lp: Lp, integers: Indices, sizes: Array, clock: Clock, peers: Sequence[Indices] = ()) -> None:
+        """`sizes` ranks the whole-number columns: the largest fraction by size is settled first.
+
+        `peers` are groups of them, by position, whose units can stand in for one another.
+        """
+        self._peers = peers
         self._lp, self._integers, self._sizes, self._clock = lp, integers, sizes, clock
         self._open: list[_Node] = []
         self._serials, self._solves = count(), 0
@@ -37,13 +42,29 @@ class Search:
         """Return the best schedule with its proved bound. `node_limit` counts the LPs after the first dive."""
         lower, upper = instance.lower[self._integers], instance.upper[self._integers]
         self._open = []
-        best = self._dive(_Node(relaxed.objective, 0, lower, upper, relaxed), np.inf, hasty=True)
+        root = _Node(relaxed.objective, -1, lower, upper, relaxed)
+        best = self._all_at_once(root, relaxed) or self._dive(root, np.inf, hasty=True)
         self._solves = 0
         while self._open and self._solves < node_limit:
             if best and (relative_gap(best.objective, self._open[0].bound) <= gap + 1e-12 or not self._clock.left_s):
                 break
             best = self._dive(heapq.heappop(self._open), best.objective if best else np.inf) or best
         return best and best._replace(bound=min([best.objective, *(node.bound for node in self._open[:1])]))
+
+    def _all_at_once(self, root: _Node, relaxed: Solution) -> Solution | None:
+        """Round each group of peers together, if that costs next to nothing. A dive takes an LP for each fraction."""
+        values, lower, upper = relaxed.columns[self._integers], root.lower.copy(), root.upper.copy()
+        if sum(is_fractional(values[group]).sum() for group in self._peers) < 2:
+            return None
+        for group in self._peers:
+            split = group[is_fractional(values[group])]
+            lower[group] = np.rint(values[group])
+            lower[split] = round_together(values[None, split], self._sizes[split], 0.5)[0]
+            upper[group] = lower[group]
+        ceiling = root.bound + _SLIGHT * abs(root.bound)
+        found = self._dive(_Node(root.bound, next(self._serials), lower, upper, None), ceiling, hasty=True)
+        self._open = [root] if found else []
+        return found
 
     def _dive(self, node: _Node, ceiling: float, hasty: bool = False) -> Solution | None:
         """Return a schedule cheaper than `ceiling`, if the dive ends in one. Whatever it passes over stays open."""

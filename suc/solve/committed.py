@@ -1,6 +1,7 @@
 """`solver.method: fast` with a fractional future: a warm LP, and branch and bound on the root's units."""
 
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
@@ -11,11 +12,13 @@ from suc.model.build import build_model
 from suc.resources.parts import Expression
 from suc.solve.branching import Search
 from suc.solve.clock import Clock, needed_schedule
-from suc.solve.highs import Lp
-from suc.solve.lazy_rows import LazyRows
+from suc.solve.highs import OFTEN, Lp
 from suc.solve.matrix import Inputs, Instance, Matrix, Plan
+from suc.solve.sifting import sifted
 from suc.solve.steering import pulled
 
+_OPTIONS: dict[str, Any] = OFTEN | {"simplex_scale_strategy": 4}
+"""HiGHS often declines to scale these LPs. Scaled by their largest values, they take a quarter fewer iterations."""
 _REWARDS = (2, 0.5, 0.1)
 """For reaching one target, as shares of the cost that the gap allows. Each is tried until a plan is within it."""
 
@@ -27,15 +30,15 @@ class CommittedSolver:
         sizes = np.ones(len(matrix.variables))
         for name in ("online", "start"):
             sizes[matrix.slots[name]] = [case.clusters[cluster].rated_mw for _, cluster in model.component(name)]
-        integers = np.flatnonzero(matrix.integer)
-        kind = Lp if case.prices else LazyRows  # Pricing needs the basis of every row.
-        self._running, self._first_basis = tree.running_whole, None
-        """An hour's second solve ends far from the next hour's first, which so starts from the last first's basis."""
-        # Steepest-edge weights are dear to find anew for such a basis.
-        self._lp, self.clock = kind(matrix.rows, steepest_edge=not self._running), Clock(case.solver)
-        self._priced, self.relaxed_basis = case.prices, None
-        """With `prices`, the basis of the last plan's relaxation, from which pricing is quick."""
-        self._search = Search(self._lp, integers, sizes[matrix.columns[integers]], self.clock)
+        integers, whole = np.flatnonzero(matrix.integer), matrix.columns[matrix.integer]
+        ordered = matrix.slots["start"][np.array([node > 0 for node, _ in model.start], dtype=bool)]
+        peers = [np.flatnonzero(np.isin(whole, slots)) for slots in (matrix.slots["online"], ordered)]
+        # Pricing needs the basis of every row.
+        self._lp = Lp(matrix.rows, **_OPTIONS) if case.prices else sifted(matrix, **_OPTIONS)
+        self.clock = Clock(case.solver)
+        self.relaxed_basis, self._first_basis = None, None
+        """Of the last relaxation, from which pricing is quick, and of the last hour's first, where the next starts."""
+        self._search = Search(self._lp, integers, sizes[whole], self.clock, peers)
 
     def restart(self) -> None:
         self._lp.restart()
@@ -47,13 +50,13 @@ class CommittedSolver:
     def solve(self, inputs: Inputs) -> Plan:
         matrix, settings, instance = self.matrix, self._settings, self.instance(inputs)
         self._lp.load(instance)
-        first = self._running and "least_online" not in inputs
+        first = "least_online" not in inputs
         if first and self._first_basis is not None:
             self._lp.return_to(self._first_basis)
         relaxed = self._lp.solve()
+        self.relaxed_basis = self._lp.basis()
         if first:
-            self._first_basis = self._lp.basis()
-        self.relaxed_basis = self._lp.basis() if self._priced else None
+            self._first_basis = self.relaxed_basis
         best = self._search.run(instance, relaxed, settings.gap, settings.node_limit)
         best = best or needed_schedule(matrix.rows, instance, matrix.integer, self.clock)
         return Plan(matrix.values(instance, best.columns), best.objective, best.bound)

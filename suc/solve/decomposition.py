@@ -105,7 +105,9 @@ class _Master:
         found = sparse.csc_array((values[at], (at, self._of_column[at])), (len(values), self._count))[:, chosen]
         mixes = sparse.eye_array(self._count, format="csc")[:, chosen]
         columns = sparse.vstack([self._links @ found, sparse.csc_array((self._inner, found.shape[1])), mixes])
-        self._instance = self._lp.extend(self._cost @ found, columns.tocsc())
+        self._instance = self._lp.add_columns(
+            columns.tocsc(), cost := self._cost @ found, np.zeros(len(cost)), np.full(len(cost), np.inf)
+        )
         self._schedules.append(found)
 
     def solve(self, low: Array, high: Array) -> tuple[float, Array, Array]:

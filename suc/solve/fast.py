@@ -11,17 +11,14 @@ from suc.model.build import build_model
 from suc.series.profiles import Profiles
 from suc.solve.clock import Clock, first_schedule
 from suc.solve.cuts import Cuts
-from suc.solve.highs import LEAN, Lp, Solution, SolverFault, branch_and_cut
+from suc.solve.highs import LEAN, OFTEN, Solution, SolverFault, branch_and_cut
 from suc.solve.matrix import Inputs, Instance, Matrix, Plan, relative_gap
+from suc.solve.neighbourhood import is_narrow, search
 from suc.solve.rounding import Rounder, is_fractional
-from suc.solve.unpenalised import Unpenalised
+from suc.solve.sifting import sifted
 
-_NEARLY_ALL = 0.7
-"""A neighbourhood that leaves this share of the whole numbers free is no quicker to search than the hour itself."""
 _LARGE = 500
 """Whole-number variables beyond which branch and cut takes seconds."""
-_FAR = 40
-"""With more fractions than this to round, the next hour is nearer to the relaxation's basis than to the dive's."""
 
 
 class FastSolver:
@@ -30,30 +27,22 @@ class FastSolver:
         model = build_model(case, limits, tree)
         self._cuts.add_to(model)
         self.matrix = Matrix(model, tree.probability)
-        self._lp, self._rounder = Lp(self.matrix.rows), Rounder(case, self.matrix)
-        self._unpenalised, self._penalised = Unpenalised(self.matrix), False
-        """While hours need the whole relaxation, the quicker one is not tried."""
+        self._lp, self._rounder = sifted(self.matrix, **OFTEN), Rounder(case, self.matrix)
         self.clock, self._warned = Clock(case.solver), False
         self.ends = Counter[str]()
         """How many solves ended at each step."""
 
     def restart(self) -> None:
         self._lp.restart()
-        self._unpenalised.restart()
-        self._penalised = False
 
     def instance(self, inputs: Inputs) -> Instance:
         return self.matrix.instance({**inputs, **self._cuts.inputs(inputs)})
 
     def solve(self, inputs: Inputs) -> Plan:
         instance = self.instance(inputs)
-        relaxed = None if self._penalised else self._unpenalised.relax(instance)
-        best, step = relaxed and self._round(self._unpenalised, instance, relaxed), "rounding"
-        if relaxed is None or best is None or not self.clock.is_proved(best):
-            self._lp.load(instance)
-            relaxed = self._lp.solve()
-            best = self._round(self._lp, instance, relaxed)
-            self._penalised = best is None or not (self.clock.is_proved(best) and self._unpenalised.is_needless(best))
+        self._lp.load(instance)
+        relaxed = self._lp.solve()
+        best, step = self._round(instance, relaxed), "rounding"
         if best is None:
             best, step = self._any_schedule(instance, relaxed), "branch and cut"
         if self.clock.is_open(best):
@@ -64,9 +53,11 @@ class FastSolver:
         self.ends[step] += 1
         return Plan(self.matrix.values(instance, best.columns), best.objective, best.bound)
 
-    def _round(self, lp: Lp, instance: Instance, relaxed: Solution) -> Solution | None:
+    def _round(self, instance: Instance, relaxed: Solution) -> Solution | None:
+        """The next hour is nearer to the relaxation's basis than to a dive's, so the LP goes back to it."""
+        lp = self._lp
         best: Solution | None = None
-        basis = lp.basis() if is_fractional(relaxed.columns[self.matrix.integer]).sum() > _FAR else None
+        basis = lp.basis() if is_fractional(relaxed.columns[self.matrix.integer]).any() else None
         for found in self._rounder.dives(lp, instance, relaxed, self._settings.gap):
             if best is None or found.objective < best.objective:
                 best = found._replace(bound=relaxed.objective)
@@ -77,20 +68,12 @@ class FastSolver:
         return best
 
     def _search_nearby(self, instance: Instance, relaxed: Solution, best: Solution) -> Solution:
-        """Most nodes are fixed, so this is far smaller than the hour. Its bound says nothing of the hour's."""
-        nearby, gap = self._rounder.neighbourhood(instance, relaxed, best), self._settings.gap
-        if (nearby.lower < nearby.upper)[self.matrix.integer].mean() > _NEARLY_ALL:
+        nearby, matrix = self._rounder.neighbourhood(instance, relaxed, best), self.matrix
+        if not is_narrow((nearby.lower < nearby.upper)[matrix.integer]):
             return best
-        target = relaxed.objective + gap * abs(relaxed.objective)
-        options = self.clock.options() | {
-            "mip_rel_gap": gap / 5,
-            "mip_max_nodes": 1,
-            "objective_target": target,
-        }
-        with suppress(SolverFault):
-            found = branch_and_cut(self.matrix.rows, nearby, self.matrix.integer, options | LEAN, best.columns)
-            return found._replace(bound=best.bound) if found.objective < best.objective else best
-        return best
+        ceiling = relaxed.objective + self._settings.gap * abs(relaxed.objective)
+        found = search(matrix.rows, nearby, matrix.integer, self.clock, 1, ceiling, best.columns)
+        return found._replace(bound=best.bound) if found and found.objective < best.objective else best
 
     def _any_schedule(self, instance: Instance, relaxed: Solution) -> Solution:
         """No dive ended well. Take the first schedule that branch and cut finds, and let it improve on that."""

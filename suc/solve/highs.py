@@ -1,5 +1,7 @@
 """The one place that calls highspy, for runs and studies alike. It checks every status, since HiGHS raises nothing."""
 
+import math
+import struct
 from collections.abc import Mapping
 from typing import Any, Literal, NamedTuple
 
@@ -26,6 +28,11 @@ _ENDINGS: dict[Any, Literal["optimal", "time_limit", "infeasible"]] = {
 }
 _WARM = {"presolve": "off", "simplex_dual_edge_weight_strategy": 1, "dual_simplex_cost_perturbation_multiplier": 1e-4}
 """Devex weights cost nothing to set up, and the usual perturbation would swamp the tie-breaking costs."""
+OFTEN: dict[str, Any] = {
+    "dual_simplex_cost_perturbation_multiplier": 0.0,
+    "rebuild_refactor_solution_error_tolerance": -1.0,
+}
+"""For an LP that is solved over and over: no perturbation to undo, and no trial solve of the factors."""
 LEAN = {"mip_allow_restart": False, "mip_heuristic_run_feasibility_jump": False, "mip_detect_symmetry": False}
 """Work that does not pay when branch and cut starts from a good schedule."""
 _COLD_FALLBACKS: tuple[dict[str, Any], ...] = ({"presolve": "off"}, {"presolve": "on"}, {"solver": "ipm"})
@@ -58,7 +65,10 @@ class Lp:
         self._highs = self._instance = None
 
     def load(self, instance: Instance) -> None:
-        last, self._instance = self._instance, instance
+        last, self._instance = (
+            self._instance,
+            instance._replace(lower=instance.lower.copy(), upper=instance.upper.copy()),
+        )
         if last is None:
             self._highs = _new(self._rows, instance, self._warm)
             return
@@ -79,25 +89,31 @@ class Lp:
     def bound(self, columns: Indices, lower: Array, upper: Array) -> None:
         """Change some columns' bounds until the next `load`."""
         assert self._instance is not None
-        low, high = self._instance.lower.copy(), self._instance.upper.copy()
+        low, high = self._instance.lower, self._instance.upper
         moved = columns[(low[columns] != lower) | (high[columns] != upper)]
         low[columns], high[columns] = lower, upper
-        self._instance = self._instance._replace(lower=low, upper=high)
         if moved.size:
             _check(self._highs.changeColsBounds(moved.size, moved, low[moved], high[moved]))
 
-    def extend(self, cost: Array, columns: sparse.csc_array) -> Instance:
-        """Add columns that run from zero up, and return the instance with them."""
+    def add_columns(self, columns: sparse.csc_array, cost: Array, lower: Array, upper: Array) -> Instance:
+        """Return the instance with them."""
         last = self._instance
         assert last is not None
-        low, high = np.zeros(len(cost)), np.full(len(cost), np.inf)
         parts = (columns.nnz, columns.indptr[:-1], columns.indices, columns.data)
-        _check(self._highs.addCols(len(cost), cost, low, high, *parts))
+        _check(self._highs.addCols(len(cost), cost, lower, upper, *parts))
         self._rows = sparse.hstack([self._rows, columns], format="csr")
         self._instance = last._replace(
-            lower=np.append(last.lower, low), upper=np.append(last.upper, high), cost=np.append(last.cost, cost)
+            lower=np.append(last.lower, lower), upper=np.append(last.upper, upper), cost=np.append(last.cost, cost)
         )
         return self._instance
+
+    def drop_columns(self, columns: Indices) -> None:
+        last, kept = self._instance, np.delete(np.arange(self._rows.shape[1]), columns)
+        assert last is not None
+        if len(columns):
+            _check(self._highs.deleteCols(len(columns), columns))
+        self._rows = self._rows[:, kept]
+        self._instance = last._replace(lower=last.lower[kept], upper=last.upper[kept], cost=last.cost[kept])
 
     def add_rows(self, rows: sparse.csr_array, lower: Array, upper: Array) -> None:
         last = self._instance
@@ -109,18 +125,21 @@ class Lp:
         )
 
     def drop_rows(self, rows: Indices) -> None:
-        last, kept = self._instance, np.setdiff1d(np.arange(self._rows.shape[0]), rows)
+        last, kept = self._instance, np.delete(np.arange(self._rows.shape[0]), rows)
         assert last is not None
         if len(rows):
             _check(self._highs.deleteRows(len(rows), rows))
         self._rows = self._rows[kept]
         self._instance = last._replace(row_lower=last.row_lower[kept], row_upper=last.row_upper[kept])
 
-    def tight_rows(self) -> Mask:
-        """Return the rows that the last basis holds at a bound. Any others can go and leave it optimal."""
-        return np.array(
-            [status != highspy.HighsBasisStatus.kBasic for status in self._highs.getBasis().row_status], bool
-        )
+    def basic(self) -> tuple[Mask, Mask] | None:
+        """Return which rows and which columns are in the basis, if there is one."""
+        status, members = self._highs.getBasicVariables()
+        if status == highspy.HighsStatus.kError:
+            return None
+        rows, columns = (np.zeros(count, dtype=bool) for count in self._rows.shape)
+        rows[-1 - members[members < 0]] = columns[members[members >= 0]] = True
+        return rows, columns
 
     def attempt(self) -> Solution | None:
         """Return the optimum, or None for any other end."""
@@ -130,7 +149,7 @@ class Lp:
         if self._highs.run() == highspy.HighsStatus.kError or self._highs.getModelStatus() != _Status.kOptimal:
             return None
         objective, columns = self._highs.getObjectiveValue(), _array(self._highs.getSolution().col_value)
-        return Solution(columns, objective, objective) if np.isfinite(objective + columns.sum()) else None
+        return Solution(columns, objective, objective) if math.isfinite(objective + columns.sum()) else None
 
     def solve(self) -> Solution:
         """Return the optimum, from cold and by other methods if the warm solve fails."""
@@ -156,6 +175,16 @@ class Lp:
             return None, np.inf if status == _Status.kInfeasible else cutoff
         solution = solution or self.solve()
         return solution, solution.objective
+
+    def blocking_rows(self) -> Array | None:
+        """Return the weights of rows whose sum cannot hold, if the last solve found that."""
+        if self._highs.getModelStatus() != _Status.kInfeasible or not self._highs.getDualRayExist()[1]:
+            return None
+        return np.asarray(self._highs.getDualRay()[2])
+
+    def passed_cutoff(self) -> bool:
+        """Whether the last solve stopped with duals that prove the cutoff of `below`."""
+        return bool(self._highs.getModelStatus() == _Status.kObjectiveBound and self._highs.getSolution().dual_valid)
 
     def basis(self) -> Any:
         return self._highs.getBasis()
@@ -252,7 +281,7 @@ def _new(rows: sparse.csr_array, instance: Instance, options: Mapping[str, Any],
 
 
 def _array(values: list[float]) -> Array:
-    return np.fromiter(values, float, len(values))
+    return np.frombuffer(struct.pack(f"{len(values)}d", *values)).copy()
 
 
 def _configure(highs: Any, options: Mapping[str, Any]) -> None:

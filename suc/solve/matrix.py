@@ -71,8 +71,10 @@ class Matrix:
         variables: list[Any] = []
         self.slots: dict[str, Indices] = {}
         """Where each Pyomo variable is in a plan's values, in the order of its index."""
+        spans = {}
         for component in model.component_objects(pyo.Var):
-            self.slots[component.name] = np.arange(len(variables), len(variables) + len(component))
+            spans[component.name] = span = slice(len(variables), len(variables) + len(component))
+            self.slots[component.name] = np.arange(span.start, span.stop)
             variables += component.values()
         self.variables = variables
         self._probability = probability
@@ -88,7 +90,7 @@ class Matrix:
         for name, default in model.defaults.items():
             self._known[self.slots[name]] = default
         declared = [*model.input_names, *model.priced, *model.factors]
-        self._inputs, self._declared = set(model.input_names), set(declared)
+        self._inputs, self._declared = {name: spans[name] for name in model.input_names}, set(declared)
         self._required = {name for name in declared if len(model.component(name)) and name not in model.defaults}
         self.columns: Indices = np.flatnonzero(lower != upper)
         """The variables that the solver sees."""
@@ -103,6 +105,8 @@ class Matrix:
         self._pinned = whole[order] @ sparse.diags_array((lower == upper).astype(float))
         self._low, self._high = low[order], high[order]
         self.rows: sparse.csr_array = free[np.flatnonzero(sizes > 1)]
+        self.constraints = [constraints[at] for at in order[: self.rows.shape[0]]]
+        """Pyomo's, by row."""
         single = free[np.flatnonzero(sizes == 1)]
         self._bounded, self._factor = single.indices, single.data
 
@@ -112,15 +116,17 @@ class Matrix:
         places = [(row_of[id(row)], self.column_of[position[id(amount)]]) for row, amount in products]
         rows, columns = np.array(places, dtype=int).reshape(-1, 2).T
         self._varying = columns >= 0
-        self._entries = rows[self._varying], columns[self._varying]
-        self._signs = self.rows[self._entries] if self._varying.any() else None
+        self.entries = rows[self._varying], columns[self._varying]
+        """The rows and columns of the coefficients that change from hour to hour."""
+        self._signs = self.rows[self.entries] if self._varying.any() else None
 
     def instance(self, inputs: Inputs) -> Instance:
         self._require(inputs)
         known, cost, count = self._known.copy(), self._cost, self.rows.shape[0]
         for name, value in inputs.items():
             if name in self._inputs:
-                known[self.slots[name]] = np.reshape(value, self.slots[name].shape)
+                span = self._inputs[name]
+                known[span] = np.asarray(value).reshape(span.stop - span.start)
             elif name in self.model.priced and value.size:
                 cost = cost.copy()
                 cost[self.slots[self.model.priced[name]]] += (self._probability[:, None] * value).ravel()
@@ -138,7 +144,7 @@ class Matrix:
         entries = None
         if self._signs is not None:
             factors = np.concatenate([np.ravel(inputs.get(name, ())) for name in self.model.factors])
-            entries = (*self._entries, self._signs * factors[self._varying])
+            entries = (*self.entries, self._signs * factors[self._varying])
         return Instance(lower, upper, low[:count], high[:count], cost[self.columns], offset, known, entries)
 
     def values(self, instance: Instance, columns: Array) -> Array:

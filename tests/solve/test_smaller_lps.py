@@ -1,4 +1,4 @@
-"""The LPs that leave rows or columns out have the whole LP's optimum."""
+"""The LP that leaves rows and columns out has the whole LP's optimum."""
 
 import numpy as np
 import pytest
@@ -8,35 +8,76 @@ from scipy import sparse
 from scipy.optimize import linprog
 
 from suc.rolling.state import initial_state
-from suc.solve.highs import Lp
-from suc.solve.lazy_rows import LazyRows
 from suc.solve.matrix import Instance
-from suc.solve.unpenalised import Unpenalised
+from suc.solve.sifting import SiftedLp, sifted
 from tests.cases import make_case, planner_for, unit
 
+NODES, RULES, UNITS = 3, 5, 4
 
-@settings(max_examples=20)
+
+def random_lp(random):
+    """Each node has some units, and a dear slack for each rule. Units never leave; a rule goes with all its nodes."""
+    rows = np.kron(np.eye(NODES), np.hstack([random.uniform(0.1, 1, (RULES, UNITS)), np.eye(RULES)]))
+    rules, slacks = np.tile(np.arange(1, RULES + 1), NODES), np.tile([0] * UNITS + [*range(1, RULES + 1)], NODES)
+    return rows, slacks > 0, SiftedLp(sparse.csr_array(rows), rules, slacks)
+
+
+def reference(rows, instance):
+    bounds = np.column_stack([instance.lower, instance.upper])
+    return linprog(instance.cost, -rows, -instance.row_lower, bounds=bounds).fun
+
+
+@settings(max_examples=15)
 @given(st.integers(0, 10**6))
-def test_rows_that_were_set_aside_come_back_when_they_bind(seed):
+def test_rows_and_columns_come_back_when_they_are_needed(seed):
+    """Spells of calm let things leave. Then a rule binds, a slack is cheap or forced, or the units cannot do it all."""
     random = np.random.default_rng(seed)
-    rows, cost = np.kron(np.eye(3), random.uniform(0.1, 1, (5, 4))), random.uniform(1, 2, 12)
-    lp = LazyRows(sparse.csr_array(rows))
-    for hour in range(4):
-        least = random.uniform(1, 5, 15) * (hour > 0 or np.arange(15) % 5 == 0)
-        lp.load(Instance(np.zeros(12), np.full(12, 99.0), least, np.full(15, np.inf), cost, 0, np.zeros(0)))
+    (rows, is_slack, lp), sizes = random_lp(random), set()
+    for hour in range(45):
+        wild = hour in (3, 4, 44)
+        least = random.uniform(1, 5, len(rows)) * (wild or np.arange(len(rows)) % RULES == 0)
+        cost = random.uniform(1, 2, len(is_slack)) * np.where(is_slack, random.choice([1, 500]) if wild else 500, 1)
+        lower = 0.5 * (wild & (random.random(len(cost)) < 0.03))
+        upper = np.where(is_slack, np.inf, random.choice([1, 99]) if wild else 99)
+        lp.load(instance := Instance(lower, upper, least, np.full(len(rows), np.inf), cost, 0, np.zeros(0)))
         found = lp.solve()
-        assert found.objective == pytest.approx(linprog(cost, -rows, -least).fun)
+        assert found.objective == pytest.approx(reference(rows, instance))
+        assert found.objective == pytest.approx(cost @ found.columns)
         assert (rows @ found.columns >= least - 1e-6).all()
-        assert lp.row_duals() @ least == pytest.approx(found.objective)
-        assert hour or len(lp.tight_rows()) == 3
+        if hour in (2, 43):
+            sizes.add(tuple(map(len, lp.basic())))
+    assert sizes == {(NODES, NODES * UNITS)}
 
 
-@pytest.mark.parametrize(("demand", "cost", "answers"), [(50, 10, True), (500, 10, False), (50, 2000, False)])
-def test_penalties_stay_out_only_where_none_would_pay(demand, cost, answers):
-    case = make_case([demand] * 2, {"gas": unit(rated_mw=100, marginal_cost=cost)}, penalties={"load_shed": 1000})
+@settings(max_examples=15)
+@given(st.integers(0, 10**6), st.booleans())
+def test_a_branch_is_cut_off_only_if_the_whole_lp_is(seed, slacks_allowed):
+    random = np.random.default_rng(seed)
+    rows, is_slack, lp = random_lp(random)
+    cost, least = np.where(is_slack, 30, random.uniform(1, 2, len(is_slack))), random.uniform(1, 5, len(rows))
+    upper = np.where(is_slack, 99.0 * slacks_allowed, 99)
+    instance = Instance(0 * cost, upper, least, np.full(len(rows), np.inf), cost, 0, np.zeros(0))
+    for _ in range(2):
+        lp.load(instance)
+        relaxed = lp.solve()
+    units, upper = np.flatnonzero(~is_slack), upper.copy()
+    for _ in range(6):
+        upper[units] = random.uniform(0, random.choice([1, 9]), len(units))
+        lp.bound(units, np.zeros(len(units)), upper[units])
+        cutoff, true = relaxed.objective * random.uniform(1, 12), reference(rows, instance._replace(upper=upper))
+        found, bound = lp.below(cutoff)
+        assert true is None or bound <= true + 1e-6
+        assert found.objective == pytest.approx(true) if found else bound >= cutoff
+
+
+@pytest.mark.parametrize(("demand", "cost", "hourly"), [(50, 10, 500), (500, 10, 401_000), (50, 2000, 50_000)])
+def test_later_hours_shed_load_where_they_must_or_it_pays(demand, cost, hourly):
+    """The first plan needs no penalty, so the second begins with none past the root."""
+    case = make_case([0] * 3 + [demand] * 3, {"gas": unit(rated_mw=100, marginal_cost=cost)},
+                     penalties={"load_shed": 1000}, forecast={"model": "perfect", "lookahead_h": 2})  # fmt: skip
     planner = planner_for(case)
-    matrix, instance = planner.solver.matrix, planner.solver.instance(planner.inputs(0, initial_state(case)))
-    (whole := Lp(matrix.rows)).load(instance)
-    found = Unpenalised(matrix).relax(instance)
-    assert (found is not None) == answers
-    assert not answers or found.objective == pytest.approx(whole.solve().objective)
+    lp = sifted(planner.solver.matrix)
+    for hour in (0, 3):
+        lp.load(planner.solver.instance(planner.inputs(hour, initial_state(case))))
+        found = lp.solve()
+    assert found.objective == pytest.approx(3 * hourly)

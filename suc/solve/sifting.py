@@ -1,0 +1,181 @@
+"""An LP that sets aside the rules that bind at no node and the penalties that no node pays, until they are needed."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from suc.arrays import Array, Indices, Mask
+from suc.solve.highs import Lp, Solution, refuse_nan
+from suc.solve.matrix import Instance, Matrix
+
+_PENALTIES = ("load_shed", "overgeneration", "shortfall", "inertia_shortfall")
+_TOLERANCE = 1e-7
+_LOADS_APART = 6
+_IDLE_LOOKS = 2
+"""The basis is looked at every few loads. What is of no use at so many looks in a row is set aside."""
+
+
+class _Groups:
+    """Rows, or columns, that leave the LP and come back a group at a time. Group 0 never leaves."""
+
+    def __init__(self, group: Indices) -> None:
+        self._group, self._idle = group, np.full(group.max(initial=0) + 1, _IDLE_LOOKS)
+        self._hold(np.argsort(group > 0, kind="stable"))
+
+    def release(self, used: Mask) -> Indices:
+        """Set the idle groups aside, given which of those held are of use now. Return where they were in the LP."""
+        self._idle += 1
+        self._idle[self._group[self.held[used]]] = self._idle[0] = 0
+        idle = self._idle[self._group[self.held]] >= _IDLE_LOOKS
+        self._hold(self.held[~idle])
+        return np.flatnonzero(idle)
+
+    def recall(self, needed: Mask) -> Indices:
+        """Hold again the groups of some of those aside, and return all their members."""
+        groups = self._group[self.aside]
+        self._idle[groups[needed]] = 0
+        back = self.aside[np.isin(groups, groups[needed])]
+        self._hold(np.concatenate([self.held, back]))
+        return back
+
+    def _hold(self, held: Indices) -> None:
+        self.held, self.aside = held, np.delete(np.arange(len(self._group)), held)
+
+
+class SiftedLp(Lp):
+    """It takes and gives all the rows and columns, and each optimum is one of the whole LP's.
+
+    A solution is returned once it keeps the rows that are aside, and its duals show that no column aside would pay.
+    """
+
+    def __init__(self, rows: sparse.csr_array, row_groups: Indices, column_groups: Indices, **options: Any) -> None:
+        """A column that may leave is then at zero. The bounds of no other can be changed with `bound`."""
+        super().__init__(rows, **options)
+        self._all, self._groups = rows, (row_groups, column_groups)
+        self._place = np.cumsum(column_groups == 0) - 1
+        self._layout = 0
+        self.restart()
+
+    def restart(self) -> None:
+        super().restart()
+        self._row, self._column = map(_Groups, self._groups)
+        self._rows, self._loads = self._all[self._row.held][:, self._column.held], 0
+        self._changed()
+
+    def load(self, instance: Instance) -> None:
+        refuse_nan(instance)
+        if self._loads % _LOADS_APART == 1:
+            self._sift()
+        self._loads += 1
+        self._whole = instance
+        if (forced := instance.lower[self._column.aside] != 0).any():
+            self._recall_columns(forced)
+        self._read_aside()
+        rows, columns, entries = self._row.held, self._column.held, instance.entries
+        super().load(
+            instance._replace(
+                lower=instance.lower[columns],
+                upper=instance.upper[columns],
+                cost=instance.cost[columns],
+                row_lower=instance.row_lower[rows],
+                row_upper=instance.row_upper[rows],
+                entries=entries
+                and (np.cumsum(self._groups[0] == 0)[entries[0]] - 1, self._place[entries[1]], entries[2]),
+            )
+        )
+
+    def bound(self, columns: Indices, lower: Array, upper: Array) -> None:
+        super().bound(self._place[columns], lower, upper)
+
+    def attempt(self) -> Solution | None:
+        while True:
+            solution = super().attempt()
+            if solution:
+                columns = np.zeros(len(self._place))
+                columns[self._column.held] = solution.columns
+                solution = solution._replace(columns=columns)
+                if (broken := self._broken(columns)).any():
+                    self._recall_rows(broken)
+                    self._read_aside()
+                    continue
+            if not (paying := self._paying(solution is not None or self.passed_cutoff())).any():
+                return solution
+            self._recall_columns(paying)
+            self._read_aside()
+
+    def basis(self) -> Any:
+        return self._layout, super().basis()
+
+    def return_to(self, basis: Any) -> None:
+        if basis[0] == self._layout:
+            super().return_to(basis[1])
+
+    def _broken(self, columns: Array) -> Mask:
+        activity = self._rows_aside @ columns
+        return (activity < self._floors) | (activity > self._ceilings)
+
+    def _paying(self, has_duals: bool) -> Mask:
+        """Return the columns aside that could lower the optimum, or give an LP with none a solution."""
+        usable = self._usable
+        if not usable.any():
+            return usable
+        if not has_duals:
+            if (weights := self.blocking_rows()) is None:
+                return usable
+            relief = usable * (self._columns_aside @ weights)
+            return relief > 0 if (relief > 0).any() else relief != 0
+        return usable & (self._columns_aside @ self.row_duals() > self._prices)
+
+    def _sift(self) -> None:
+        """Only slack rows and columns at zero go, so the basis stays one."""
+        if (found := self.basic()) is None:
+            return
+        basic_rows, basic_columns = found
+        rows = self._row.release(~basic_rows)
+        columns = self._column.release(basic_columns | (self._whole.lower[self._column.held] != 0))
+        if len(rows) or len(columns):
+            self.drop_rows(rows)
+            self.drop_columns(columns)
+            self._changed()
+
+    def _recall_rows(self, needed: Mask) -> None:
+        back, whole = self._row.recall(needed), self._whole
+        self.add_rows(self._all[back][:, self._column.held], whole.row_lower[back], whole.row_upper[back])
+        self._changed()
+
+    def _recall_columns(self, needed: Mask) -> None:
+        back, whole = self._column.recall(needed), self._whole
+        self.add_columns(
+            self._all[self._row.held][:, back].tocsc(), whole.cost[back], whole.lower[back], whole.upper[back]
+        )
+        self._changed()
+
+    def _read_aside(self) -> None:
+        whole, rows, columns = self._whole, self._row.aside, self._column.aside
+        self._floors, self._ceilings = whole.row_lower[rows] - _TOLERANCE, whole.row_upper[rows] + _TOLERANCE
+        self._usable, self._prices = whole.upper[columns] > 0, whole.cost[columns] + _TOLERANCE
+
+    def _changed(self) -> None:
+        self._layout += 1
+        self._rows_aside = self._all[self._row.aside]
+        self._columns_aside = self._all[self._row.held][:, self._column.aside].T.tocsr()
+
+
+def sifted(matrix: Matrix, **options: Any) -> SiftedLp:
+    """A group is one rule, or one penalty, at every node. The root keeps its penalties, which branching often needs."""
+    row_groups, column_groups = _across_nodes(matrix.constraints), np.zeros(len(matrix.columns), dtype=int)
+    slots = np.concatenate([matrix.slots[name].reshape(len(matrix.model.nodes), -1)[1:].ravel() for name in _PENALTIES])
+    slots = slots[matrix.column_of[slots] >= 0]
+    column_groups[matrix.column_of[slots]] = _across_nodes([matrix.variables[at] for at in slots])
+    row_groups[matrix.entries[0]], column_groups[matrix.entries[1]] = 0, 0
+    return SiftedLp(matrix.rows, row_groups, column_groups, **options)
+
+
+def _across_nodes(members: Sequence[Any]) -> Indices:
+    """Number Pyomo's constraints or variables from 1, alike where they differ in their first index alone."""
+    groups: dict[Any, int] = {}
+    indices = (one.index() for one in members)
+    keys = zip(members, (index[1:] if isinstance(index, tuple) else () for index in indices), strict=True)
+    return np.array([groups.setdefault((id(one.parent_component()), rest), len(groups) + 1) for one, rest in keys], int)
