@@ -26,6 +26,16 @@ def test_a_corridor_follows_its_column_and_its_reverse_limit(run):
     assert run(series, CHEAP_AND_DEAR, corridors=corridors)["flow"].sum("corridor").values.tolist() == [100, 100, -20]
 
 
+@pytest.mark.parametrize(("limits", "back"), [({"reverse_limit_mw": 45}, 45), ({"reverse_limit_mw": 0}, 0), ({}, 70)])
+def test_later_hours_keep_the_limit_of_each_way(limits, back):
+    """The plan sends 70 MW in its second hour, and in its third all that can come back of the 100 MW that a lacks."""
+    corridors, penalties = {"ab": line(limit_mw=70, **limits)}, {"load_shed": 1000}
+    series = {"a": [0, 0, 600], "b": [0, 100, 0]}
+    case = make_case(series, CHEAP_AND_DEAR, corridors=corridors, penalties=penalties, lookahead_h=2)
+    planned = (70 * 10 + 30 * 50) + (500 * 10 + back * 50 + (100 - back) * 1000)
+    assert audited(case, hours=1)["objective"].item() == pytest.approx(planned, abs=1e-4)
+
+
 def test_an_interconnector_follows_its_columns(run):
     series = {"a": [80, 80, 80], "in": [30, 60, 0], "out": [0, 0, 15], "price": [5, 5, 90]}
     link = {"region": "a", "import_mw": "in", "export_mw": "out", "price": "price"}

@@ -25,6 +25,13 @@ def test_the_weaker_island_sets_the_flow_both_ways_while_the_split_is_credible(r
     assert (of(result, "rocof", region="a"), of(result, "rocof", region="b")) == ([0, 0.5, 0, 0.5], [0, 1, 0, 1])
 
 
+def test_a_plan_foresees_the_limit_that_a_split_sets_on_the_reverse_flow(run):
+    """Region b sends 100 MW, and in the storm of the next hour only 40, at 20 less than a's 70."""
+    security = loss_of(0, rocof_limit_hz_per_s=1, contingencies=SPLIT)
+    result = run(SERIES, ends(inertia_s=2.5), corridors=LINE, security=security, lookahead_h=1)
+    assert result["objective"][2] == pytest.approx(2 * 150 * (70 + 50) - (100 + 40) * 20, abs=0.5)
+
+
 def test_the_exporter_holds_downward_response_and_the_importer_upward(run):
     """Exporting x, east runs 30 + x MW above its minimum, and 40% of that must cover x. It can import only 30 MW."""
     security = loss_of(0, qss_limit_hz=0, contingencies=SPLIT)

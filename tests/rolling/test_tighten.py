@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 import suc
@@ -9,6 +10,8 @@ from suc.frequency.limits import fit_limits
 from suc.frequency.rows import Sheet
 from suc.rolling.inputs import prepare_inputs
 from suc.rolling.loop import simulate_hours
+from suc.rolling.planner import Planner
+from suc.solve.prices import Pricer
 from tests.cases import audited, loss_of, make_case, of, two_speeds, unit
 
 
@@ -57,6 +60,23 @@ def test_the_loss_of_a_unit_from_a_cluster_that_varies_is_tightened():
     result = run_loosened(make_case([150, 260], {"gas": gas}, security=security), 1.2)
     assert (result.tightenings > 0).all() and suc.verify(result).passed
     assert not result.penalty_cost.any()
+
+
+def test_where_tightening_does_not_help_prices_are_of_the_first_plan(monkeypatch):
+    """Each attempt leaves its own inputs behind, as one that holds running units whole does."""
+    case, priced = two_speeds(prices=True), []
+    attempt, prices = Planner._attempt, Pricer.prices
+
+    def insecure(self, hour, state, tightening, *held):
+        self._inputs.pop("extra_load", None)
+        plan, record = attempt(self, hour, state, 0 * tightening, *held)
+        self._inputs["extra_load"] = np.full(len(case.regions), float(tightening.any()))
+        return plan, record
+
+    monkeypatch.setattr(Planner, "_attempt", insecure)
+    monkeypatch.setattr(Pricer, "prices", lambda self, *given: priced.append(given[0]) or prices(self, *given))
+    assert run_loosened(case, 1.3).tightenings.item() > 0
+    assert not priced[0]["extra_load"].any()
 
 
 def test_an_hour_that_tightening_cannot_secure_is_recorded_as_insecure():
