@@ -51,10 +51,11 @@ class SiftedLp(Lp):
     """
 
     def __init__(self, rows: sparse.csr_array, row_groups: Indices, column_groups: Indices, **options: Any) -> None:
-        """A column that may leave is then at zero. The bounds of no other can be changed with `bound`."""
+        """A column that is aside is at zero. `bound` and an instance's `entries` are for group 0 alone."""
         super().__init__(rows, **options)
         self._all, self._groups = rows, (row_groups, column_groups)
-        self._place = np.cumsum(column_groups == 0) - 1
+        self._row_place, self._place = (np.cumsum(groups == 0) - 1 for groups in self._groups)
+        """Where group 0's rows and columns are in the LP. They come first."""
         self._layout = 0
         self.restart()
 
@@ -81,8 +82,7 @@ class SiftedLp(Lp):
                 cost=instance.cost[columns],
                 row_lower=instance.row_lower[rows],
                 row_upper=instance.row_upper[rows],
-                entries=entries
-                and (np.cumsum(self._groups[0] == 0)[entries[0]] - 1, self._place[entries[1]], entries[2]),
+                entries=entries and (self._row_place[entries[0]], self._place[entries[1]], entries[2]),
             )
         )
 
@@ -91,18 +91,17 @@ class SiftedLp(Lp):
 
     def attempt(self) -> Solution | None:
         while True:
-            solution = super().attempt()
-            if solution:
+            if solution := super().attempt():
                 columns = np.zeros(len(self._place))
                 columns[self._column.held] = solution.columns
                 solution = solution._replace(columns=columns)
-                if (broken := self._broken(columns)).any():
-                    self._recall_rows(broken)
-                    self._read_aside()
-                    continue
-            if not (paying := self._paying(solution is not None or self.passed_cutoff())).any():
+            missing_rows, missing_columns = self._missing(solution)
+            if missing_rows.any():
+                self._recall_rows(missing_rows)
+            elif missing_columns.any():
+                self._recall_columns(missing_columns)
+            else:
                 return solution
-            self._recall_columns(paying)
             self._read_aside()
 
     def basis(self) -> Any:
@@ -112,24 +111,25 @@ class SiftedLp(Lp):
         if basis[0] == self._layout:
             super().return_to(basis[1])
 
-    def _broken(self, columns: Array) -> Mask:
-        activity = self._rows_aside @ columns
-        return (activity < self._floors) | (activity > self._ceilings)
+    def _missing(self, solution: Solution | None) -> tuple[Mask, Mask]:
+        """Return the rows and the columns aside that could change how the last solve ended."""
+        none = np.zeros(len(self._floors), dtype=bool)
+        if solution:
+            activity = self._rows_aside @ solution.columns
+            return (activity < self._floors) | (activity > self._ceilings), self._paying()
+        if self.passed_cutoff():
+            return none, self._paying()
+        if (weights := self.blocking_rows()) is not None:
+            relief = self._usable * (self._columns_aside @ weights)
+            return none, relief > 0 if (relief > 0).any() else relief != 0
+        return ~none, self._usable  # Such as an LP that only the rows aside keep bounded.
 
-    def _paying(self, has_duals: bool) -> Mask:
-        """Return the columns aside that could lower the optimum, or give an LP with none a solution."""
+    def _paying(self) -> Mask:
         usable = self._usable
-        if not usable.any():
-            return usable
-        if not has_duals:
-            if (weights := self.blocking_rows()) is None:
-                return usable
-            relief = usable * (self._columns_aside @ weights)
-            return relief > 0 if (relief > 0).any() else relief != 0
-        return usable & (self._columns_aside @ self.row_duals() > self._prices)
+        return usable & (self._columns_aside @ self.row_duals() > self._prices) if len(usable) else usable
 
     def _sift(self) -> None:
-        """Only slack rows and columns at zero go, so the basis stays one."""
+        """Only basic rows and nonbasic columns go, so the basis stays one."""
         if (found := self.basic()) is None:
             return
         basic_rows, basic_columns = found

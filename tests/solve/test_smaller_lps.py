@@ -70,6 +70,15 @@ def test_a_branch_is_cut_off_only_if_the_whole_lp_is(seed, slacks_allowed):
         assert found.objective == pytest.approx(true) if found else bound >= cutoff
 
 
+def test_a_rule_that_alone_keeps_the_lp_bounded_comes_back():
+    """x + y <= 10 is idle while both cost something."""
+    lp = SiftedLp(sparse.csr_array([[1.0, 1], [1, -1]]), np.array([1, 0]), np.zeros(2, int))
+    bounds = np.zeros(2), np.full(2, np.inf), np.array([-np.inf, 0]), np.array([10.0, 0])
+    for cost, optimum in ((1, 0), (1, 0), (-1, -10)):
+        lp.load(Instance(*bounds, np.full(2, float(cost)), 0, np.zeros(0)))
+        assert lp.solve().objective == pytest.approx(optimum)
+
+
 @pytest.mark.parametrize(("demand", "cost", "hourly"), [(50, 10, 500), (500, 10, 401_000), (50, 2000, 50_000)])
 def test_later_hours_shed_load_where_they_must_or_it_pays(demand, cost, hourly):
     """The first plan needs no penalty, so the second begins with none past the root."""
