@@ -105,9 +105,8 @@ class _Master:
         found = sparse.csc_array((values[at], (at, self._of_column[at])), (len(values), self._count))[:, chosen]
         mixes = sparse.eye_array(self._count, format="csc")[:, chosen]
         columns = sparse.vstack([self._links @ found, sparse.csc_array((self._inner, found.shape[1])), mixes])
-        self._instance = self._lp.add_columns(
-            columns.tocsc(), cost := self._cost @ found, np.zeros(len(cost)), np.full(len(cost), np.inf)
-        )
+        zeros = np.zeros(found.shape[1])
+        self._instance = self._lp.add_columns(columns.tocsc(), self._cost @ found, zeros, zeros + np.inf)
         self._schedules.append(found)
 
     def solve(self, low: Array, high: Array) -> tuple[float, Array, Array]:

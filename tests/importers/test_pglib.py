@@ -112,11 +112,13 @@ def test_the_benchmarks_model_has_the_same_optimum_and_prices_our_schedule_alike
 
 @pytest.mark.parametrize("name", FAMILIES)
 def test_decomposition_bounds_the_relaxation_from_below_and_closely(name, tmp_path, monkeypatch):
+    """It stops within a tenth of the gap, unless the plan has over twice the columns that make it large."""
     monkeypatch.setattr("suc.solve.block._LARGE", 0)
     monkeypatch.setattr("suc.solve.decomposition._BATCH", 200)
     settings = {"solver.node_limit": 0, "solver.whole_units": "committed"}
     case = suc.load_case(imported(part_of(name, 1, 30, 6), tmp_path)[1], settings)
     planner = planner_for(case)
+    monkeypatch.setattr("suc.solve.block._LARGE", len(planner.solver.matrix.columns) - 1)
     inputs = planner.inputs(0, initial_state(case))
     (lp := Lp(planner.solver.matrix.rows)).load(planner.solver.instance(inputs))
     relaxed = lp.solve().objective
