@@ -9,7 +9,7 @@ from time import process_time
 import numpy as np
 
 import suc
-from benchmarks.rolling import Options, mean_seconds, planner_for, roll_days
+from benchmarks.rolling import SEASONS, Options, mean_seconds, planner_for, roll_days
 from suc.case.schema import Case
 from suc.cli.common import print_table
 
@@ -53,6 +53,14 @@ def a_run(hours: int) -> tuple[float, float, float]:
     return process_time() - began, peak_mb(), results.nbytes / 2**20
 
 
+def doublings(cases: list[Case], hours: int) -> str:
+    """The cases take turns, a spell each, since the machine's speed drifts by more than the ratios differ."""
+    rolls = [roll_days(case, hours, SEASONS * max(1, 72 // hours)) for case in cases]
+    seconds = np.mean([[mean_seconds([spell]) for spell in turn] for turn in zip(*rolls, strict=True)], axis=0)
+    times, ratios = (f"{1e3 * one:.0f}" for one in seconds), (f"{one:.2f}" for one in seconds[1:] / seconds[:-1])
+    return f"In spells of {hours} hours, an hour takes {', '.join(times)} ms: {', '.join(ratios)} times the one before."
+
+
 def fill_cache(case: Case) -> None:
     planner_for(case)
 
@@ -83,6 +91,9 @@ def main(options: Options) -> None:
         for name, (own, peak, gap) in found.items()
     ]
     print_table(["Case", "An hour (ms)", "Ratio", "Peak (MB)", "Ratio", "Mean gap"], rows, "Larger cases")
+    print("2, 4, 8 and 16 regions")
+    for hours in (12, 168):
+        print(doublings([base, *(cases[f"{count} regions"] for count in (4, 8, 16))], hours))
     short, long = alone(a_run, 240), alone(a_run, 2400)
     print(
         f"240 hours take {short[0]:.1f} s and 2,400 take {long[0]:.1f} s: {long[0] / short[0]:.1f} times as long. "
