@@ -16,11 +16,14 @@ SPELLS = {
     "GB, windy": ("gb", 24, ("2021-03-28", "2021-05-21")),
     "GB, tight winter": ("gb", 24, ("2021-01-07", "2021-12-21")),
     "RTS-GMLC": ("rts", 24, ("2020-01-15", "2020-04-15", "2020-07-15", "2020-10-15")),
-    "gb2030": ("gb2030", 168, _SEASONS),
+    "gb2030": ("gb2030", 168, _SEASONS * 4),
     "all_features": ("all_features", 48, _SEASONS),
     "four_regions": ("four_regions", 48, _SEASONS),
 }
-"""The case, the hours and the starts. Each GB pair holds the year's day of least, or greatest, net demand."""
+"""The case, the hours and the starts. Each GB pair holds the year's day of least, or greatest, net demand.
+
+The weeks of gb2030 take seconds, so they are repeated to even out the machine's drift.
+"""
 WEEKS = {
     "gb": ("2021-01-04", "2021-04-12", "2021-08-09", "2021-10-25"),
     "rts": ("2020-01-13", "2020-04-13", "2020-07-13", "2020-10-12"),
@@ -41,9 +44,9 @@ class Runs:
         """Return the release's result and this checkout's. The release's cost repeats, so it may be kept."""
         theirs = (self._folder if timed else self._kept).resolve() / f"release_{name}_{start}_{hours}.nc"
         ours, run = self._folder / "ours.nc", ["run", self.cases[name], "--start", start, "--hours", hours]
-        if not theirs.exists():
+        if timed or not theirs.exists():
             rounding = [] if name == "gb2030" else ["--set", "solver.node_limit=0"]
-            command(*run, *rounding, "-o", theirs, code=self._release)
+            command(*run, *rounding, "-o", theirs, "--force", code=self._release)
         default = ["--set", "solver.node_limit=null"] if name == "rts" else []  # The release's import sets it.
         command(*run, *default, "-o", ours, "--force", code=ROOT)
         if not suc.verify(ours).passed:

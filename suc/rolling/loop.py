@@ -80,6 +80,7 @@ def make_planner(inputs: Inputs, limits: Limits) -> Planner:
             return Planner(inputs.case, inputs.profiles, inputs.forecaster, limits, inputs.shape)
     finally:
         if collecting:
+            gc.collect(1)  # This ages them in one visit, where the collector would make two.
             gc.enable()
 
 
