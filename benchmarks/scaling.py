@@ -91,12 +91,12 @@ def main(options: Options) -> None:
         for name, (own, peak, gap) in found.items()
     ]
     print_table(["Case", "An hour (ms)", "Ratio", "Peak (MB)", "Ratio", "Mean gap"], rows, "Larger cases")
-    print("2, 4, 8 and 16 regions")
-    for hours in (12, 168):
-        print(doublings([base, *(cases[f"{count} regions"] for count in (4, 8, 16))], hours))
     short, long = alone(a_run, 240), alone(a_run, 2400)
     print(
         f"240 hours take {short[0]:.1f} s and 2,400 take {long[0]:.1f} s: {long[0] / short[0]:.1f} times as long. "
         f"Peak memory goes from {short[1]:.0f} to {long[1]:.0f} MB, "
         f"and the results from {short[2]:.1f} to {long[2]:.1f} MB."
     )
+    print("2, 4, 8 and 16 regions")  # Last, since a child would inherit this process's peak memory.
+    for hours in (12, 168):
+        print(doublings([base, *(cases[f"{count} regions"] for count in (4, 8, 16))], hours))
