@@ -78,7 +78,7 @@ def add_edges(model: Model, case: Case, tree: Tree) -> None:
 
     model.edge = pyo.ConstraintList()
     for name, cluster in clusters.items():
-        if not any(edge_losses(cluster)) or (cluster.must_run and not cluster.has_outages):
+        if not any(edge_losses(cluster)) or cluster.always_on:
             continue
         for node in model.nodes:
             room = cluster.span_mw * model.online[node, name] - model.above_minimum[node, name]
